@@ -1,0 +1,49 @@
+// Installs the real VS Code server, which the npm package `code-server` holds, into the user's cache.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+
+/** The editors we test on, each with the Node major version it was built for. */
+export const EDITORS = {
+  current: { codeServer: "4.139.1", node: "24.23.0" },
+  oldest: { codeServer: "4.90.3", node: "20.14.0" },
+};
+
+const cacheRoot = () =>
+  process.env.CAPSCOPE_CACHE ?? path.join(process.env.XDG_CACHE_HOME ?? path.join(os.homedir(), ".cache"), "capscope");
+
+/** Returns the server's Node binary and entry point, installing them first if they are not cached. */
+export function installServer(editor = EDITORS.current) {
+  const root = path.join(cacheRoot(), `code-server-${editor.codeServer}`);
+  const nodePackage = `node-linux-${process.arch}`;
+  const nodeRoot = path.join(root, "node_modules", nodePackage);
+  const vscode = path.join(root, "node_modules/code-server/lib/vscode");
+  const server = { root, node: path.join(nodeRoot, "bin/node"), main: path.join(vscode, "out/server-main.js") };
+
+  const finished = path.join(root, ".installed");
+  if (fs.existsSync(finished)) return server;
+
+  console.error(`Installing the VS Code server into ${root} (once; about two minutes and 800 MB)`);
+  fs.rmSync(root, { recursive: true, force: true });
+  fs.mkdirSync(root, { recursive: true });
+  fs.writeFileSync(path.join(root, "package.json"), '{ "private": true }\n');
+
+  // `npm run` exports this project's settings, which must not steer the installs below.
+  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name));
+  const env = {
+    ...Object.fromEntries(inherited),
+    PATH: `${path.dirname(server.node)}${path.delimiter}${process.env.PATH}`,
+    npm_config_nodedir: nodeRoot,
+  };
+  const npm = (cwd, ...args) => execFileSync("npm", args, { cwd, env, stdio: ["ignore", 2, 2] });
+  const install = ["install", "--ignore-scripts", "--omit=dev", "--no-audit", "--no-fund", "--loglevel=error"];
+
+  npm(root, ...install, `code-server@${editor.codeServer}`, `${nodePackage}@${editor.node}`);
+  npm(vscode, ...install);
+  npm(path.join(vscode, "extensions"), ...install);
+  npm(vscode, "rebuild", "@vscode/spdlog", "node-pty", "@vscode/native-watchdog", "native-watchdog");
+
+  fs.writeFileSync(finished, "");
+  return server;
+}

@@ -1,0 +1,109 @@
+// A clean VS Code server with the packaged extension installed, outside the checkout, open in a browser.
+import fs from "node:fs";
+import path from "node:path";
+import { installServer } from "../../scripts/lib/server-install.mjs";
+import { startServer } from "../../scripts/lib/server.mjs";
+import { hostTarget, packageVsix } from "../../scripts/lib/vsix.mjs";
+import { launchBrowser } from "./browser";
+import { makeFolder, removeFolder, ROOT } from "./machine";
+import { needs, unmet } from "./needs";
+import { createSudoUser } from "./sudo-user";
+import { Workbench } from "./workbench";
+
+const SETTINGS = {
+  "workbench.startupEditor": "none",
+  "workbench.tips.enabled": false,
+  "workbench.secondarySideBar.defaultVisibility": "hidden",
+  "chat.disableAIFeatures": true,
+  "git.enabled": false,
+  "editor.minimap.enabled": false,
+  // Draws the terminal as text that a test can read.
+  "terminal.integrated.gpuAcceleration": "off",
+  "terminal.integrated.localEchoEnabled": "off",
+};
+
+/**
+ * - `prepare(workspace)` fills the workspace folder before it opens.
+ * - `asUser` runs the server as the user of sudo-user.ts, who owns the workspace.
+ * - `prefix` is a further command that runs the server. `extensions` are folders to install beside ours.
+ * - `isTrusted: false` opens the workspace in restricted mode.
+ */
+export async function openEditor({
+  prepare = undefined,
+  asUser = false,
+  prefix = [],
+  extensions = [],
+  settings = {},
+  isTrusted = true,
+  vsix = process.env.CAPSCOPE_VSIX,
+  viewport = { width: 1400, height: 1000 },
+} = {}) {
+  const folder = makeFolder();
+  const [workspace, data, mounted] = ["project", "state", "server"].map((name) => path.join(folder, name));
+  for (const made of [workspace, mounted, `${data}/data/Machine`]) fs.mkdirSync(made, { recursive: true });
+  fs.writeFileSync(`${data}/data/Machine/settings.json`, JSON.stringify({ ...SETTINGS, ...settings }));
+  fs.copyFileSync(vsix ?? packageVsix(hostTarget(), folder), `${data}/capscope.vsix`);
+  for (const extension of extensions)
+    fs.cpSync(extension, `${data}/extensions/${path.basename(extension)}`, { recursive: true });
+  await prepare?.(workspace);
+
+  let server = installServer();
+  const user = asUser ? createSudoUser({ binds: { [server.root]: mounted } }) : undefined;
+  if (user) {
+    const { root, node, main } = server;
+    server = { node: node.replace(root, mounted), main: main.replace(root, mounted) };
+    for (const owned of [workspace, data]) user.own(owned);
+  }
+  const PATH = `/usr/local/bin:/usr/bin:/bin:${path.dirname(server.node)}`;
+  const options = {
+    server,
+    data,
+    prefix: [...(user?.prefix ?? []), ...prefix],
+    args: [
+      "--install-extension",
+      `${data}/capscope.vsix`,
+      "--start-server",
+      ...(isTrusted ? ["--disable-workspace-trust"] : []),
+    ],
+    env: { PATH, HOME: data, SHELL: "/bin/bash", LANG: "C.UTF-8", ...user?.env },
+  };
+
+  const [running, browser] = await Promise.all([startServer(options), launchBrowser()]);
+  const context = await browser.newContext({ viewport, permissions: ["clipboard-read", "clipboard-write"] });
+  const editor = Object.assign(new Workbench(await context.newPage()), {
+    workspace,
+    data,
+    serverPid: running.pid,
+    /** The words that run a command as the editor's user, seeing the files that it sees. */
+    userPrefix: user?.prefix ?? [],
+    async close() {
+      await browser.close();
+      await running.stop();
+      user?.remove();
+      removeFolder(folder);
+    },
+  });
+  await editor.load(running.url({ folder: workspace })).catch(async (error) => {
+    await editor.close();
+    throw error;
+  });
+  return editor;
+}
+
+/** Inside `describe`: one editor for all its tests, as `shared.editor`. A failed test leaves a screenshot in out/. */
+export function useEditor({ requires = [], ...options } = {}) {
+  const requirements = ["chromium", ...(options.asUser ? ["root", "sudo"] : []), ...requires];
+  const shared = { editor: undefined };
+  needs(...requirements);
+  before(async () => {
+    if (!unmet(...requirements)) shared.editor = await openEditor(options);
+  });
+  afterEach(async function () {
+    if (this.currentTest.state === "failed") {
+      await shared.editor?.screenshot(`${ROOT}/out/failures/${this.currentTest.title.replace(/\W+/g, "-")}.png`);
+    }
+    await shared.editor?.dismissAll();
+  });
+  after(() => shared.editor?.close());
+  return shared;
+}

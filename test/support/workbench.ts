@@ -1,0 +1,181 @@
+// Drives VS Code in a browser the way a person does. Every method waits for what it acts on.
+import assert from "node:assert/strict";
+import { eventually } from "./machine";
+
+const squeezed = (text) =>
+  text
+    .replace(/\u200b/g, "")
+    .replace(/\s+/g, " ")
+    .trim();
+
+export class Workbench {
+  constructor(page) {
+    this.page = page;
+    page.setDefaultTimeout(45_000);
+  }
+
+  async load(url) {
+    await (url ? this.page.goto(url) : this.page.reload());
+    await this.page.locator('.activitybar a[aria-label^="Capscope"]').waitFor({ timeout: 100_000 });
+  }
+
+  get quickInput() {
+    return this.page.locator(".quick-input-widget");
+  }
+
+  /** Runs a command by its title in the palette. */
+  async command(title) {
+    await this.#quickOpen(`>${title}`, title);
+  }
+
+  async openFile(name) {
+    await this.#quickOpen(name, name.split("/").at(-1));
+    await this.page.locator(`.editor-instance .monaco-editor[data-uri$="${name}"] .view-line`).first().waitFor();
+  }
+
+  async #quickOpen(text, label) {
+    const row = this.#pickRow(label);
+    // Commands and files can be missing from the list for a moment after start-up, and a new terminal steals focus.
+    await eventually(async () => {
+      await this.page.keyboard.press("F1");
+      await this.quickInput.locator(".quick-input-box input").fill(text, { timeout: 2000 });
+      await row.click({ timeout: 3000 });
+    });
+  }
+
+  #pickRow(label) {
+    const exact = this.page.locator(".label-name").getByText(label, { exact: true });
+    return this.quickInput.locator(".monaco-list-row", { has: exact }).first();
+  }
+
+  /** Waits for the prompt with this title, and gives its input. */
+  async prompt(title) {
+    await this.quickInput.locator(".quick-input-title", { hasText: title }).waitFor();
+    return this.quickInput.locator(".quick-input-box input");
+  }
+
+  async answer(title, text) {
+    const input = await this.prompt(title);
+    await input.fill(text);
+    // An input box ignores Enter while it is still checking the text.
+    await eventually(async () => {
+      const isOpen = () => this.quickInput.locator(".quick-input-title", { hasText: title }).isVisible();
+      if (await isOpen()) await input.press("Enter", { timeout: 2000 });
+      await eventually(async () => assert.ok(!(await isOpen()), `"${title}" did not accept ${text}`), 3000);
+    });
+  }
+
+  /** Chooses a row of a quick pick. In a multi-pick, toggles it. */
+  async pick(title, label) {
+    await (await this.prompt(title)).fill(label);
+    await this.#pickRow(label).click();
+  }
+
+  async toggle(title, ...labels) {
+    for (const label of labels) await this.pick(title, label);
+    await this.prompt(title);
+    await this.quickInput.getByRole("button", { name: "OK" }).click();
+  }
+
+  /** Presses a button of the modal dialog, and gives the dialog's text. */
+  async dialog(button) {
+    const dialog = this.page.locator(".monaco-dialog-box");
+    const text = squeezed(await dialog.innerText());
+    await dialog.getByRole("button", { name: button, exact: true }).click();
+    return text;
+  }
+
+  /** Waits for a notification, presses one of its buttons if asked to, and gives its text. */
+  async notification(text, button = undefined) {
+    const toast = this.page.locator(".notification-toast", { hasText: text }).first();
+    const message = squeezed(await toast.locator(".notification-list-item-message").textContent());
+    if (button) await toast.getByRole("button", { name: button, exact: true }).click();
+    return message;
+  }
+
+  /** A tree row, by its accessible label. */
+  row(label) {
+    return this.page.locator(".sidebar").getByRole("treeitem", { name: label }).first();
+  }
+
+  async expand(label) {
+    const row = this.row(label);
+    if ((await row.getAttribute("aria-expanded")) === "false") await row.locator(".monaco-tl-twistie").click();
+  }
+
+  /** Follows a path through a row's context menu. */
+  async menu(row, ...titles) {
+    await row.click({ button: "right" });
+    for (const title of titles) {
+      const item = this.page.getByRole("menuitem", { name: title }).last();
+      await item.hover();
+      // A menu ignores the mouse for its first moments, so that the click that opened it chooses nothing.
+      await eventually(async () => assert.match(await item.locator("..").getAttribute("class"), /focused/));
+      await this.page.keyboard.press(title === titles.at(-1) ? "Enter" : "ArrowRight");
+    }
+  }
+
+  /** Points at a word in the editor, and gives the hover's text. */
+  async hover(word) {
+    const hover = this.page.locator(".monaco-hover:visible");
+    return eventually(async () => {
+      await this.page.mouse.move(0, 0);
+      const { x, y } = await this.#centreOf(word);
+      await this.page.mouse.move(x, y, { steps: 3 });
+      const text = squeezed(await hover.first().innerText({ timeout: 3000 }));
+      assert.doesNotMatch(text, /^(Loading|$)/);
+      return text;
+    });
+  }
+
+  #centreOf(word) {
+    const line = this.page.locator(".editor-instance .view-line", { hasText: word }).first();
+    return line.evaluate((element, wanted) => {
+      const { ownerDocument } = element;
+      let offset = element.textContent.replace(/\u00a0/g, " ").indexOf(wanted) + (wanted.length >> 1);
+      const texts = ownerDocument.createTreeWalker(element, 4);
+      while (texts.nextNode().length <= offset) offset -= texts.currentNode.length;
+      const range = ownerDocument.createRange();
+      range.setStart(texts.currentNode, offset);
+      range.setEnd(texts.currentNode, offset + 1);
+      const { x, y, width, height } = range.getBoundingClientRect();
+      return { x: x + width / 2, y: y + height / 2 };
+    }, word);
+  }
+
+  /** Waits until the terminal shows this, and gives all that it shows. Rows are joined with nothing between them. */
+  terminalShows(pattern) {
+    return eventually(async () => {
+      const rows = await this.page.locator(".terminal-wrapper.active .xterm-rows > div").allTextContents();
+      const text = rows.join("").replace(/\u00a0/g, " ");
+      assert.match(text, pattern);
+      return text;
+    });
+  }
+
+  async typeInTerminal(line) {
+    await this.page.locator(".terminal-wrapper.active .xterm-helper-textarea").focus();
+    await this.page.keyboard.type(`${line}\n`);
+  }
+
+  async enterPassword(password) {
+    await this.terminalShows(/password for \w+:\s*$/);
+    await this.typeInTerminal(password);
+  }
+
+  clipboard() {
+    return this.page.evaluate("navigator.clipboard.readText()");
+  }
+
+  async screenshot(path) {
+    await this.page.screenshot({ path });
+  }
+
+  /** Leaves nothing open that could confuse the next test. */
+  async dismissAll() {
+    await this.page.keyboard.press("Escape");
+    if (await this.page.locator(".terminal-wrapper").count()) await this.command("Terminal: Kill All Terminals");
+    if (await this.page.locator(".notification-toast").count())
+      await this.command("Notifications: Clear All Notifications");
+  }
+}

@@ -1,6 +1,7 @@
 export const ERROR_CODES = [
   "invalid-input",
   "not-found",
+  "program-not-found",
   "not-executable",
   /** We lack a privilege that root would have. */
   "not-permitted",
@@ -13,6 +14,7 @@ export const ERROR_CODES = [
   "timed-out",
   "helper-failed",
   "wrong-password",
+  "elevation-cancelled",
   "no-elevator",
   "elevation-refused",
   "no-new-privs",

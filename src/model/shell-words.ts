@@ -15,7 +15,7 @@ export function splitWords(line: string): string[] {
     const start = piece.lastIndex;
     const match = piece.exec(line);
     if (!match) {
-      const problem = line[start] === "\\" ? "Nothing follows the last backslash." : "A quote is never closed.";
+      const problem = line.startsWith("\\", start) ? "Nothing follows the last backslash." : "A quote is never closed.";
       throw new ParseError(problem, { start, end: line.length });
     }
     const [, space, single, double, escaped, plain] = match;

@@ -2,7 +2,7 @@
 import { CapSet } from "../cap-set";
 import type { CapState } from "../cap-state";
 import { attempt, ParseError } from "../errors";
-import { type FileCaps, stateOfFile } from "../file-caps";
+import { type FileCaps, fileCapsOf, stateOfFile } from "../file-caps";
 import type { Kernel } from "../kernel";
 import { decodeAttribute, type Revision, revisionOf } from "./attribute";
 import { parseBytes } from "./bytes";
@@ -22,7 +22,8 @@ export type Decoded =
 /** What /proc, getfattr, getcap and getpcaps print before a value. */
 const MASK_LABEL = /^Cap(?:Inh|Prm|Eff|Bnd|Amb):\s*/;
 const ATTRIBUTE_LABEL = /^(?:# file: .*\s+)?security\.capability=/;
-const OWNER_LABEL = /^(?:\d+:|[./][^\s=]*)\s+/;
+const OWNER_LABEL = /^(?:\d+:|Current:|[^\s=/]*\/[^\s=]*)\s+/;
+const ROOTID_SUFFIX = /\s\[rootid=(\d+)\]$/;
 
 /** With a `format`, text and IAB are read exactly as libcap reads them. Without, labels and quotes may surround them. */
 export function decode(input: string, kernel: Kernel, format?: Format): Decoded {
@@ -31,6 +32,11 @@ export function decode(input: string, kernel: Kernel, format?: Format): Decoded 
   const unquoted = input.trim().replace(/^(["'])(.*)\1$/s, "$2");
   const value = unquoted.replace(MASK_LABEL, "").replace(ATTRIBUTE_LABEL, "").replace(OWNER_LABEL, "");
   try {
+    const rootid = format ? null : ROOTID_SUFFIX.exec(value);
+    if (rootid) {
+      const file = fileCapsOf(parseText(value.slice(0, rootid.index), kernel), Number(rootid[1]));
+      return { format: "xattr", file, state: stateOfFile(file), revision: 3 };
+    }
     return decodeAs(format ?? (ATTRIBUTE_LABEL.test(unquoted) ? "xattr" : detectFormat(value)), value, kernel);
   } catch (error) {
     throw error instanceof ParseError ? error.movedBy(input.lastIndexOf(value)) : error;

@@ -1,0 +1,72 @@
+// dist/action.js REQUEST SOCKET: does one thing and exits. It is the only part of Capscope that an elevator runs.
+import { once } from "node:events";
+import { writeSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { isatty } from "node:tty";
+import { attempt, CapscopeError, messageOf } from "../../model/errors";
+import { printable } from "../../model/printable";
+import { failureReport, type Request, RequestSchema, SurroundingsSchema, toLine } from "../action/protocol";
+import { connectTo, send } from "../action/socket";
+import { checkJson } from "../check";
+import { orFail } from "../errno";
+import { statusOfFailedLaunch } from "../launch-options";
+import type { Surroundings } from "../proc/surroundings";
+import { writeAttribute } from "../sys/attribute";
+import { sendStderrToStdout } from "../sys/exec";
+import { become } from "../sys/launch";
+
+export interface ActionContext {
+  /** The user's. Its environment is only ever data here, for a program that has dropped privilege. */
+  readonly surroundings: Surroundings;
+  /** Aborted when the editor asks to stop, or is gone. */
+  readonly signal: AbortSignal;
+  emit(event: unknown): void;
+}
+
+function perform(request: Request, { surroundings }: ActionContext): unknown {
+  switch (request.action) {
+    case "write-attributes":
+      return request.writes
+        .map((write) => attempt(() => writeAttribute(write)))
+        .map((outcome) => (outcome instanceof CapscopeError ? failureReport(outcome) : outcome));
+    case "launch":
+      return become(request.launch, surroundings);
+  }
+}
+
+async function main([json = "", socketPath = ""]: string[]): Promise<number> {
+  const request = checkJson(RequestSchema, json, "The request");
+  const socket = await connectTo(socketPath);
+  const stop = new AbortController();
+  const lines = createInterface({ input: socket }).on("error", () => stop.abort());
+  lines.on("close", () => stop.abort());
+  try {
+    const [line] = (await once(lines, "line", { signal: stop.signal })) as [string];
+    const surroundings = checkJson(SurroundingsSchema, line, "The environment");
+    returnTo(surroundings);
+    const emit = (event: unknown): void => void socket.write(toLine({ type: "event", event }));
+    const result = await perform(request, { surroundings, signal: stop.signal, emit });
+    await send(socket, toLine({ type: "done", result }));
+    return 0;
+  } catch (error) {
+    await send(socket, toLine(failureReport(error)));
+    throw error;
+  }
+}
+
+/** Undoes what getting here changed: the elevator's stderr is a pipe, and pkexec moves to root's home. */
+function returnTo({ cwd }: Surroundings): void {
+  if (isatty(1)) sendStderrToStdout();
+  if (cwd !== undefined && cwd !== process.cwd()) orFail(`Cannot enter ${cwd}`, () => process.chdir(cwd));
+}
+
+// Left to Node, this signal opens a debugger port into the process.
+process.on("SIGUSR1", () => undefined);
+
+main(process.argv.slice(2)).then(
+  (status) => process.exit(status),
+  (error: unknown) => {
+    writeSync(2, `capscope: ${printable(messageOf(error))}\n`);
+    process.exit(statusOfFailedLaunch(error));
+  },
+);

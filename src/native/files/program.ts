@@ -1,0 +1,51 @@
+// What kind of program a file is, as far as file capabilities care.
+import { closeSync, constants, existsSync, openSync, readSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { attempt, CapscopeError } from "../../model/errors";
+import type { Reading } from "../../model/reading";
+import { tryReading } from "../errno";
+import { toOsBytes } from "../os-string";
+import { type DynamicSection, isElf, type ReadAt, readDynamicSection } from "./elf";
+
+export type Program =
+  | { readonly kind: "elf"; readonly originLibraries: readonly string[] }
+  | { readonly kind: "script"; readonly interpreter: string }
+  | { readonly kind: "other" };
+
+/** `path` is a real path to a regular file. */
+export function readProgram(path: string): Reading<Program> {
+  return tryReading((): Program => {
+    const fd = openSync(toOsBytes(path), constants.O_RDONLY | constants.O_NONBLOCK);
+    try {
+      const read: ReadAt = (offset, length) => {
+        const bytes = Buffer.alloc(length);
+        return bytes.subarray(0, readSync(fd, bytes, 0, length, offset));
+      };
+      const start = read(0, 256);
+      const interpreter = /^#![ \t]*([^\n\0]*)/.exec(start.toString())?.[1];
+      if (interpreter !== undefined) return { kind: "script", interpreter: interpreter.trim() };
+
+      const dynamic = isElf(start) ? attempt(() => readDynamicSection(read)) : undefined;
+      if (!dynamic || dynamic instanceof CapscopeError) return { kind: "other" };
+      return { kind: "elf", originLibraries: librariesViaOrigin(dynamic, dirname(path)) };
+    } finally {
+      closeSync(fd);
+    }
+  });
+}
+
+const ORIGIN = /\$ORIGIN\b|\$\{ORIGIN\}/;
+/** In secure execution the loader still follows $ORIGIN into its own system folders. */
+const TRUSTED_FOLDER = /^(\/usr)?\/lib(32|64|x32)?(\/\w+-linux-\w+)?(\/|$)/;
+
+/** The libraries that are found through `$ORIGIN` and no other entry of the search path. */
+function librariesViaOrigin({ needed, searchPath }: DynamicSection, origin: string): string[] {
+  const expand = (entry: string): string => resolve(entry.replace(ORIGIN, () => origin));
+  const isDropped = (entry: string): boolean => ORIGIN.test(entry) && !TRUSTED_FOLDER.test(expand(entry));
+
+  return needed.filter((library) => {
+    if (ORIGIN.test(library)) return true;
+    const homes = searchPath.filter((entry) => existsSync(toOsBytes(`${expand(entry)}/${library}`)));
+    return homes.length > 0 && homes.every(isDropped);
+  });
+}

@@ -1,0 +1,76 @@
+import { readFileSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { basename } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { CapscopeError } from "../../model/errors";
+import { valueOf } from "../../model/reading";
+import { errnoOf, tryReading } from "../errno";
+import { splitAtNul } from "../os-string";
+import { mountOf } from "./mounts";
+import { readStatus, readStatusIn, type Status } from "./status";
+
+export interface ProcessList {
+  /** In the order of their pids. */
+  readonly processes: readonly Status[];
+  /** How many are listed in /proc but closed to us. */
+  readonly unreadable: number;
+}
+
+/** The longest that reading holds the event loop before it lets the editor work. */
+const SLICE_MS = 5;
+
+export async function listProcesses(): Promise<ProcessList> {
+  const processes: Status[] = [];
+  let unreadable = 0;
+  const entries = await readdir("/proc");
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (const entry of entries) {
+    if (!/^\d/.test(entry)) continue;
+    try {
+      processes.push(readStatusIn(`/proc/${entry}`));
+    } catch (error) {
+      if (!hasVanished(error)) unreadable++;
+    }
+    if (performance.now() > sliceEnd) {
+      await setImmediate();
+      sliceEnd = performance.now() + SLICE_MS;
+    }
+  }
+  return { processes: processes.sort((a, b) => a.pid - b.pid), unreadable };
+}
+
+export const hasVanished = (error: unknown): boolean => ["ENOENT", "ESRCH"].includes(errnoOf(error) ?? "");
+
+/** Whether /proc is mounted with `hidepid` and we are not exempt, so that other users' processes are missing. */
+export const areOthersHidden = (): boolean =>
+  (mountOf("/proc")?.options.some((option) => /^hidepid=(?!0|off)/.test(option)) ?? false) &&
+  !readStatus("self").sets.effective.has("SYS_PTRACE");
+
+/** One process. Its pid alone may come to mean another. */
+export interface ProcessRef {
+  readonly pid: number;
+  /** In clock ticks since boot. */
+  readonly startTime: number;
+}
+
+/** Undefined if there is no such process. */
+export function refOf(pid: number): ProcessRef | undefined {
+  const stat = valueOf(tryReading(() => readFileSync(`/proc/${pid}/stat`, "latin1")));
+  // The name, field 2, may hold spaces and brackets; the start time is field 22.
+  const startTime = stat?.slice(stat.lastIndexOf(")") + 2).split(" ")[22 - 3];
+  return startTime === undefined ? undefined : { pid, startTime: Number(startTime) };
+}
+
+/** Throws unless the pid still means this process. */
+export function checkAlive({ pid, startTime }: ProcessRef): void {
+  if (refOf(pid)?.startTime !== startTime) throw new CapscopeError("changed", `Process ${pid} has ended.`);
+}
+
+/** Empty for kernel threads and zombies. Throws what `node:fs` throws. */
+export const readCommandLine = (pid: number | "self"): string[] => splitAtNul(readFileSync(`/proc/${pid}/cmdline`));
+
+/** A process's name for people. Node calls its main thread "MainThread", which would be most of an editor's host. */
+export function displayName({ pid, name }: Status): string {
+  if (name !== "MainThread") return name;
+  return basename(valueOf(tryReading(() => readCommandLine(pid)))?.[0] ?? name);
+}

@@ -1,0 +1,31 @@
+// What this process was started with, before Node changed it.
+import { readFileSync } from "node:fs";
+import { valueOf } from "../../model/reading";
+import { tryReading } from "../errno";
+import { splitAtNul } from "../os-string";
+import { readProcessLink } from "./details";
+import { readStatusIn } from "./status";
+
+export interface Surroundings {
+  /** `NAME=value` entries. */
+  readonly environment: readonly string[];
+  /** The soft limit on open files. */
+  readonly openFiles?: number | undefined;
+  readonly cwd?: string | undefined;
+}
+
+export function readSurroundings(): Surroundings {
+  const environment = splitAtNul(readFileSync("/proc/self/environ"))
+    .filter((entry) => !entry.startsWith("ELECTRON_RUN_AS_NODE="))
+    // enter.sh sets NODE_OPTIONS aside, so that it applies to the program and not to us.
+    .map((entry) => entry.replace(/^CAPSCOPE_(?=NODE_OPTIONS=)/, ""));
+  return { environment, openFiles: valueOf(tryReading(softFileLimit)), cwd: valueOf(tryReading(() => process.cwd())) };
+}
+
+/** Node raises its own soft limit and keeps no record, so we take that of the nearest ancestor that is not Node. */
+function softFileLimit(): number | undefined {
+  let pid = process.ppid;
+  while (valueOf(readProcessLink(pid, "exe")) === process.execPath) pid = readStatusIn(`/proc/${pid}`).ppid;
+  const soft = /^Max open files +(\d+)/m.exec(readFileSync(`/proc/${pid}/limits`, "latin1"))?.[1];
+  return soft === undefined ? undefined : Number(soft);
+}

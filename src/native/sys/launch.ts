@@ -1,0 +1,106 @@
+// Becoming a program that holds exactly what was asked. Every step is synchronous, to stay on one thread.
+import { statSync, writeSync } from "node:fs";
+import { CapscopeError } from "../../model/errors";
+import {
+  checkPossible,
+  type Launch,
+  type Launcher,
+  privilegesLacking,
+  sameGroups,
+  securebitsFor,
+} from "../../model/launch";
+import { printable } from "../../model/printable";
+import { valueOf } from "../../model/reading";
+import { SECUREBITS } from "../../model/securebits";
+import { describeErrno, tryReading } from "../errno";
+import { hostKernel } from "../host";
+import { describeSelf } from "../launch-options";
+import { toOsBytes } from "../os-string";
+import type { Surroundings } from "../proc/surroundings";
+import { inspectFile } from "./attribute";
+import { execve, undoNodeHabits } from "./exec";
+import { bind, succeed } from "./libc";
+import { capset, prctl } from "./thread";
+
+const c = {
+  setgroups: bind<[number, Uint32Array]>("int setgroups(size_t count, const void *groups)"),
+  setresgid: bind<[number, number, number]>("int setresgid(uint32_t, uint32_t, uint32_t)"),
+  setresuid: bind<[number, number, number]>("int setresuid(uint32_t, uint32_t, uint32_t)"),
+};
+
+/** Replaces this process with the program. If it throws, the process is only fit to report that and exit. */
+export function become(launch: Launch, surroundings: Surroundings): never {
+  const launcher = describeSelf(prctl("securebits"));
+  checkPossible(launch, launcher, hostKernel());
+  const lacking = privilegesLacking(launch, launcher);
+  if (lacking.length > 0) {
+    throw new CapscopeError("not-permitted", `This process lacks ${lacking.join(", ")}. Run it as root, with sudo.`);
+  }
+
+  undoNodeHabits(surroundings);
+  takeCredentials(launch, launcher);
+  throw execute(launch, surroundings);
+}
+
+function takeCredentials(launch: Launch, launcher: Launcher): void {
+  const { caps, identity } = launch;
+  const { permitted, bounding } = launcher.sets;
+  const raiseEverything = (): void => capset({ effective: permitted, permitted, inheritable: caps });
+
+  // Inheritable comes first: once a capability has left the bounding set, it cannot be added.
+  raiseEverything();
+  for (const capability of bounding.minus(launch.bounding ?? bounding)) prctl("dropBounding", capability);
+
+  const { uid, gid, groups } = identity;
+  if (!sameGroups(identity, launcher.identity)) {
+    succeed(c.setgroups(groups.length, Uint32Array.from(groups)), "Cannot set the groups");
+  }
+  succeed(c.setresgid(gid, gid, gid), `Cannot change to group ${gid}`);
+  const keepsCapsAnyway = launcher.securebits & (SECUREBITS.keep_caps | SECUREBITS.no_setuid_fixup);
+  if (uid !== launcher.identity.uid && !keepsCapsAnyway) prctl("setKeepCaps", 1);
+  succeed(c.setresuid(uid, uid, uid), `Cannot change to user ${uid}`);
+  // Leaving root has emptied the effective and ambient sets.
+  raiseEverything();
+
+  for (const capability of caps) {
+    if (!prctl("ambientHas", capability)) prctl("raiseAmbient", capability);
+  }
+  const securebits = securebitsFor(launch, launcher);
+  if (securebits !== launcher.securebits) prctl("setSecurebits", securebits);
+  capset({ effective: caps, permitted: caps, inheritable: caps });
+  if (launch.noNewPrivs) prctl("setNoNewPrivs");
+}
+
+/** Searches the program's own PATH, with its own rights. Returns only why that failed. */
+function execute({ command }: Launch, { environment }: Surroundings): CapscopeError {
+  const [program = ""] = command;
+  const searchPath = environment.find((entry) => entry.startsWith("PATH="))?.slice(5) ?? "/usr/local/bin:/usr/bin:/bin";
+  const candidates = program.includes("/") ? [program] : searchPath.split(":").map((dir) => `${dir || "."}/${program}`);
+  const existing = candidates.filter((path) => program.includes("/") || isFile(path));
+
+  let errno = "ENOENT";
+  for (const path of existing) {
+    noteOwnPrivileges(path);
+    errno = execve(path, command, environment);
+    if (errno !== "EACCES") break;
+  }
+  const hint = errno === "ENOENT" && existing.some(isFile) ? "its interpreter or loader is missing" : HINTS[errno];
+  const message = `Cannot run ${program}: ${hint ?? describeErrno(errno)}.`;
+  return new CapscopeError(errno === "ENOENT" ? "program-not-found" : "not-executable", message);
+}
+
+const HINTS: Partial<Record<string, string>> = {
+  EPERM: "operation not permitted; its file capabilities may demand one that the bounding set lacks",
+  EACCES: "permission denied; this user must be able to reach and execute it, on a mount without noexec",
+  ENOEXEC: "it is neither a program for this machine nor a script with a #! line",
+};
+
+const isFile = (path: string): boolean => valueOf(tryReading(() => statSync(toOsBytes(path)).isFile())) ?? false;
+
+/** A privileged file replaces the ambient set, and no launcher can prevent that. */
+function noteOwnPrivileges(path: string): void {
+  if (!isFile(path)) return;
+  const isSetId = (statSync(toOsBytes(path)).mode & 0o6000) !== 0;
+  const what = "hex" in inspectFile(path).attribute ? "has file capabilities" : isSetId ? "is set-ID" : undefined;
+  if (what) writeSync(2, `capscope: ${printable(path)} ${what}, so it may not hold exactly what was asked.\n`);
+}

@@ -1,0 +1,27 @@
+// The C library, glibc or musl, as Node already has it loaded.
+import koffi from "koffi";
+import { errnoName, systemError } from "../errno";
+import { toOsBytes } from "../os-string";
+
+const library = koffi.load(null);
+
+/** Binds a function on first use, which keeps start-up short. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- they restate the C prototype
+export function bind<Args extends unknown[], Result = number>(prototype: string): (...args: Args) => Result {
+  let bound: ((...args: Args) => Result) | undefined;
+  return (...args) => (bound ??= library.func(prototype) as (...args: Args) => Result)(...args);
+}
+
+export const lastErrnoNumber = (): number => koffi.errno();
+export const lastErrno = (): string => errnoName(koffi.errno());
+
+/** Passes a result on, or throws for the -1 by which C reports failure. `what` reads like "Cannot change user". */
+export function succeed(result: number, what: string): number {
+  if (result < 0) throw systemError(what, lastErrno());
+  return result;
+}
+
+export const cString = (text: string): Buffer => toOsBytes(`${text}\0`);
+
+/** The same on every architecture that VS Code runs on, and missing from `fs.constants`. */
+export const O_PATH = 0o10000000;

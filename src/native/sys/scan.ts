@@ -1,0 +1,139 @@
+// The inner loop of a scan. Per file it makes one system call and no JavaScript string.
+import { constants, lstatSync } from "node:fs";
+import { constants as osConstants } from "node:os";
+import koffi from "koffi";
+import { CapscopeError } from "../../model/errors";
+import { valueOf } from "../../model/reading";
+import { errnoName, tryReading } from "../errno";
+import type { CheckedParams, Result } from "../helper/protocol";
+import { fromOsBytes } from "../os-string";
+import { ATTRIBUTE_NAME } from "./attribute";
+import { bind, cString, lastErrno, lastErrnoNumber, O_PATH, succeed } from "./libc";
+
+const c = {
+  openat: bind<[number, Buffer, number]>("int openat(int folder, const void *path, int flags)"),
+  close: bind<[number]>("int close(int fd)"),
+  fchdir: bind<[number]>("int fchdir(int fd)"),
+  fstatfs: bind<[number, Uint32Array]>("int fstatfs(int fd, void *result)"),
+  // glibc has getdents64() only from 2.30, and musl names it otherwise.
+  syscall: bind<[number, number, number, number]>("long syscall(long number, long fd, uintptr_t buffer, size_t size)"),
+  lgetxattr: bind<[number, number, number, number]>("long lgetxattr(uintptr_t, uintptr_t, uintptr_t, size_t)"),
+};
+
+const GETDENTS64: Partial<Record<string, number>> = { x64: 217, arm: 217, arm64: 61, riscv64: 61, loong64: 61 };
+const AT_FDCWD = -100;
+const [DT_UNKNOWN, DT_DIR, DT_REG] = [0, 4, 8];
+/** Offsets in `struct linux_dirent64`. */
+const [RECORD_LENGTH, TYPE, NAME] = [16, 18, 19];
+const { ENODATA, ENOTSUP, ENOENT } = osConstants.errno;
+
+/** The magic numbers of filesystems that hold no programs and can be endless. */
+const PSEUDO_FILESYSTEMS = new Set(
+  Object.values({
+    proc: 0x9fa0,
+    sysfs: 0x62656572,
+    devpts: 0x1cd1,
+    cgroup: 0x27e0eb,
+    cgroup2: 0x63677270,
+    debugfs: 0x64626720,
+    tracefs: 0x74726163,
+    securityfs: 0x73636673,
+    bpf: 0xcafe4a11,
+    autofs: 0x187,
+  }),
+);
+
+/** Memory outside the JavaScript heap, which never moves, so that C can be given plain addresses in it. */
+function pinned(size: number): { bytes: Buffer; address: number } {
+  const bytes = Buffer.alloc(size);
+  return { bytes, address: Number(koffi.address(bytes)) };
+}
+
+const entries = pinned(64 * 1024);
+const value = pinned(128);
+const attributeName = pinned(128);
+attributeName.bytes.write(ATTRIBUTE_NAME);
+const statfs = new Uint32Array(64);
+
+type Batch = Result<"scan">;
+
+/** Symlinks below the given folders are not followed. */
+export function scan({ folders, recursive, budgetMs }: CheckedParams<"scan">): Batch {
+  const batch: Batch = { examined: 0, found: [], unreadable: [], pending: [...folders] };
+  const deadline = performance.now() + budgetMs;
+  // Each folder becomes the working folder in turn, which spares the kernel a path lookup per file.
+  const home = c.openat(AT_FDCWD, cString("/proc/self/cwd"), O_PATH);
+  succeed(home, "Cannot open the working folder");
+  try {
+    for (let folder; (folder = batch.pending.pop()) !== undefined;) {
+      scanFolder(home, folder, recursive, batch);
+      if (performance.now() > deadline) break;
+    }
+  } finally {
+    c.fchdir(home);
+    c.close(home);
+  }
+  return batch;
+}
+
+function scanFolder(home: number, folder: string, recursive: boolean, batch: Batch): void {
+  const getdents64 = GETDENTS64[process.arch];
+  if (getdents64 === undefined) throw new CapscopeError("unsupported", `Scans do not work on ${process.arch}.`);
+
+  const fd = openFolder(home, folder);
+  if (typeof fd === "string") {
+    if (fd !== "ENOENT") batch.unreadable.push({ path: folder, errno: fd });
+    return;
+  }
+  try {
+    if (c.fstatfs(fd, statfs) === 0 && PSEUDO_FILESYSTEMS.has(statfs[0] ?? 0)) return;
+    let length = c.fchdir(fd);
+    while (length >= 0 && (length = c.syscall(getdents64, fd, entries.address, entries.bytes.length)) > 0) {
+      scanEntries(folder.endsWith("/") ? folder : `${folder}/`, length, recursive, batch);
+    }
+    if (length < 0) batch.unreadable.push({ path: folder, errno: lastErrno() });
+  } finally {
+    c.close(fd);
+  }
+}
+
+function scanEntries(prefix: string, length: number, recursive: boolean, batch: Batch): void {
+  const { bytes, address } = entries;
+  const nameAt = (at: number): Buffer => bytes.subarray(at + NAME, bytes.indexOf(0, at + NAME));
+
+  for (let at = 0; at < length; at += bytes.readUint16LE(at + RECORD_LENGTH)) {
+    const type = bytes[at + TYPE] === DT_UNKNOWN ? typeOf(nameAt(at)) : bytes[at + TYPE];
+    if (type === DT_REG) {
+      batch.examined++;
+      const size = c.lgetxattr(address + at + NAME, attributeName.address, value.address, value.bytes.length);
+      const errno = size < 0 ? lastErrnoNumber() : 0;
+      if (errno === ENODATA || errno === ENOTSUP || errno === ENOENT) continue;
+      const attribute = errno ? { errno: errnoName(errno) } : { hex: value.bytes.toString("hex", 0, size) };
+      batch.found.push({ path: prefix + fromOsBytes(nameAt(at)), attribute });
+    } else if (type === DT_DIR && recursive) {
+      const name = fromOsBytes(nameAt(at));
+      if (name !== "." && name !== "..") batch.pending.push(prefix + name);
+    }
+  }
+}
+
+/** For filesystems whose folders do not record what kind each entry is. */
+function typeOf(name: Buffer): number {
+  const stat = valueOf(tryReading(() => lstatSync(name)));
+  return stat?.isFile() ? DT_REG : stat?.isDirectory() ? DT_DIR : DT_UNKNOWN;
+}
+
+/** A descriptor or an errno. A path longer than the kernel takes is opened in halves. */
+function openFolder(from: number, path: string): number | string {
+  const fd = c.openat(from, cString(path), constants.O_RDONLY | constants.O_DIRECTORY);
+  if (fd >= 0) return fd;
+  const errno = lastErrno();
+  const middle = path.indexOf("/", path.length / 2);
+  if (errno !== "ENAMETOOLONG" || middle < 0) return errno;
+
+  const upper = openFolder(from, path.slice(0, middle));
+  if (typeof upper === "string") return upper;
+  const lower = openFolder(upper, path.slice(middle + 1));
+  c.close(upper);
+  return lower;
+}

@@ -1,0 +1,9 @@
+import type { Command } from "commander";
+
+/** In the order in which the help lists them. */
+export const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([
+  ["ps", () => import("./ps")],
+  ["decode", () => import("./decode")],
+  ["file", () => import("./file")],
+  ["run", () => import("./run")],
+]);

@@ -1,0 +1,107 @@
+import type { Command } from "commander";
+import { SET_NAMES } from "../../model/cap-state";
+import { CapscopeError } from "../../model/errors";
+import { valueOf } from "../../model/reading";
+import { counted, summarize, summarizeHeld } from "../../model/summary";
+import { hostKernel, requireLinux } from "../../native/host";
+import { readDetails, readDifferingThreads } from "../../native/proc/details";
+import { factsOf } from "../../native/proc/facts";
+import { areOthersHidden, displayName, listProcesses, type ProcessRef, refOf } from "../../native/proc/processes";
+import { readStatus, type Status } from "../../native/proc/status";
+import { readUsers, userName } from "../../native/users";
+import { parseId } from "../arguments";
+import { printError, printJson, printLine, printTable, printWarning } from "../output";
+import { sys } from "../syscalls";
+
+interface Flags {
+  readonly json?: boolean;
+  readonly all?: boolean;
+}
+
+export function register(program: Command): void {
+  program
+    .command("ps")
+    .description("show what processes hold")
+    .argument("[pid...]", "show these in detail", (text, pids?: number[]) => [...(pids ?? []), parseId(text)])
+    .option("-a, --all", "also list kernel threads and processes that hold nothing (JSON always does)")
+    .option("--json", "print JSON")
+    .action(async (pids: number[] | undefined, flags: Flags) => {
+      requireLinux();
+      await (pids?.length ? showNamed(pids, flags) : showAll(flags));
+    });
+}
+
+const jsonOf = ({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread }: Status): object => ({
+  pid,
+  ppid,
+  name,
+  uid: uid.effective,
+  ...sets,
+  noNewPrivs: noNewPrivs ?? null,
+  kernelThread: isKernelThread,
+});
+
+async function showAll({ json, all }: Flags): Promise<void> {
+  const { processes, unreadable } = await listProcesses();
+  if (unreadable > 0) printWarning(`${counted(unreadable, "process", "processes")} could not be read.`);
+  else if (areOthersHidden()) printWarning("Other users' processes are hidden: /proc is mounted with hidepid.");
+  if (json) return printJson({ processes: processes.map(jsonOf) });
+
+  const users = readUsers();
+  const shown = processes.filter(({ sets, isKernelThread }) => all ?? (!isKernelThread && !sets.permitted.isEmpty));
+  printTable([
+    ["PID", "PPID", "USER", "NAME", "HOLDS"].map((text) => ({ text, style: "bold" })),
+    ...shown.map((status) => [
+      String(status.pid),
+      String(status.ppid),
+      userName(status.uid.effective, users),
+      displayName(status),
+      summarizeHeld(status.sets, hostKernel()),
+    ]),
+  ]);
+  if (!all)
+    printLine({
+      text: `Not shown: ${processes.length - shown.length} that hold nothing or are kernel threads (--all).`,
+      style: "dim",
+    });
+}
+
+/** A process that is missing is reported, and the others are still shown. */
+async function showNamed(pids: number[], { json }: Flags): Promise<void> {
+  const processes: object[] = [];
+  for (const pid of pids) {
+    try {
+      const ref = refOf(pid);
+      if (!ref) throw new CapscopeError("not-found", `There is no process ${pid}, or it is hidden from you.`);
+      if (json) processes.push(namedJsonOf(readStatus(pid)));
+      else await printDetails(ref);
+    } catch (error) {
+      printError(error);
+      process.exitCode = 1;
+    }
+  }
+  if (json) printJson({ processes });
+}
+
+function namedJsonOf(status: Status): object {
+  const threads = valueOf(readDifferingThreads(status));
+  return {
+    ...jsonOf(status),
+    threadsDiffer: threads ? threads.length > 0 : null,
+    differingThreads: threads?.map(({ pid, name, sets }) => ({ tid: pid, name, ...sets })) ?? null,
+  };
+}
+
+async function printDetails(ref: ProcessRef): Promise<void> {
+  const details = await readDetails(ref, sys);
+  const { name, pid, uid, sets, isZombie } = details.status;
+  printLine({ text: name, style: "bold" }, ` (${pid}), user ${userName(uid.effective)}${isZombie ? ", zombie" : ""}`);
+  printTable([
+    ...SET_NAMES.map((set) => [`  ${set}`, summarize(sets[set], hostKernel())]),
+    ...factsOf(details).map(({ label, value }) => [`  ${label.toLowerCase()}`, value]),
+    ...(valueOf(details.differingThreads) ?? []).map((thread) => [
+      `    ${thread.name} (${thread.pid})`,
+      summarizeHeld(thread.sets, hostKernel()),
+    ]),
+  ]);
+}

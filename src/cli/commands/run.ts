@@ -1,0 +1,24 @@
+import type { Command } from "commander";
+import { resolveLaunch, statusOfFailedLaunch } from "../../native/launch-options";
+import { readSurroundings } from "../../native/proc/surroundings";
+import { type LaunchFlags, launchOptionsOf, withLaunchOptions } from "../arguments";
+import { printError } from "../output";
+import { sys } from "../syscalls";
+
+export function register(program: Command): void {
+  withLaunchOptions(program.command("run"))
+    .description("run a program that holds exactly the given capabilities")
+    .argument("<program...>", "the program and its arguments")
+    .action(run);
+}
+
+async function run(command: string[], flags: LaunchFlags): Promise<void> {
+  try {
+    const launch = await resolveLaunch(launchOptionsOf(flags), command, sys);
+    const { become } = await import("../../native/sys/launch");
+    become(launch, readSurroundings());
+  } catch (error) {
+    printError(error);
+    process.exitCode = statusOfFailedLaunch(error);
+  }
+}

@@ -1,0 +1,36 @@
+// What `activate()` returns. api.d.ts, at the root of the project, is the contract.
+import type { CapscopeApi } from "../../api";
+import { CapSet } from "../model/cap-set";
+import { CapState } from "../model/cap-state";
+import { CATALOG } from "../model/catalog";
+import { decodeAttribute, encodeAttribute } from "../model/formats/attribute";
+import { decodeExternal, encodeExternal, EXTERNAL_SIZE } from "../model/formats/external";
+import { formatIab, parseIab } from "../model/formats/iab";
+import { formatText, parseText } from "../model/formats/text";
+import { decodeWords, encodeWords } from "../model/formats/words";
+import type { Syscalls } from "../native/helper/protocol";
+import { hostKernel, runningKernel } from "../native/host";
+
+export const createApi = (sys: Syscalls): CapscopeApi => ({
+  version: 1,
+  // A copy, so that no caller can alter what Capscope tells its users.
+  get capabilities() {
+    return structuredClone(CATALOG);
+  },
+  CapSet,
+  CapState,
+  allCapabilities: () => hostKernel().all,
+  runningKernel: () => runningKernel(),
+  interfaceVersion: () => sys.call("interfaceVersion", {}),
+  parseText: (text) => parseText(text, hostKernel()),
+  formatText: (state) => formatText(state, hostKernel()),
+  parseIab,
+  formatIab: (iab) => formatIab(iab, hostKernel()),
+  externalSize: EXTERNAL_SIZE,
+  encodeExternal,
+  decodeExternal,
+  encodeAttribute,
+  decodeAttribute,
+  encodeWords,
+  decodeWords,
+});

@@ -1,0 +1,36 @@
+// Warns when a debugger will keep a program from gaining its file capabilities.
+import { basename, resolve } from "node:path";
+import * as vscode from "vscode";
+import { valueOf } from "../../model/reading";
+import { listNames } from "../../model/summary";
+import { inspectFile } from "../../native/files/inspect";
+import type { Syscalls } from "../../native/helper/protocol";
+import { readStatus } from "../../native/proc/status";
+import { inert } from "../../views/inert";
+import { copy } from "../shared/input";
+
+export async function warnIfSuppressed(
+  program: string,
+  folder: string,
+  canWrap: boolean,
+  sys: Syscalls,
+): Promise<void> {
+  // The debugger is the editor's child. With SYS_PTRACE it suppresses nothing, and it never takes what is already held.
+  const { effective, permitted } = readStatus("self").sets;
+  if (effective.has("SYS_PTRACE")) return;
+  // A program that is missing is the debugger's to report.
+  const file = await inspectFile(resolve(folder, program), sys).catch(() => undefined);
+  const wanted = file && valueOf(file.caps)?.permitted;
+  if (!wanted || wanted.isSubsetOf(permitted)) return;
+
+  const setting = `"capscope": ${JSON.stringify({ caps: wanted.names() })}`;
+  const fix = canWrap
+    ? `Add ${setting} to the launch configuration.`
+    : 'Start a debug server with "Run with Capabilities…" and attach to it.';
+  const message = `${basename(program)} will not get ${listNames(wanted.minus(permitted))}: Linux ignores file capabilities under a debugger.`;
+  const choice = await vscode.window.showWarningMessage(
+    inert(`${message} ${fix}`),
+    ...(canWrap ? ["Copy Setting"] : []),
+  );
+  if (choice) await copy(setting);
+}

@@ -1,0 +1,26 @@
+import * as vscode from "vscode";
+import type { CapscopeApi } from "../../../api";
+import { isLinux } from "../../native/host";
+import { createApi } from "../api";
+import * as debug from "../debug/register";
+import * as decode from "../decode/register";
+import * as files from "../files/register";
+import * as hover from "../hover/register";
+import * as processes from "../processes/register";
+import * as run from "../run/register";
+import { LazyHelper } from "../shared/helper";
+
+export function activate({ subscriptions, globalStorageUri }: vscode.ExtensionContext): CapscopeApi {
+  void vscode.commands.executeCommand("setContext", "capscope.isLinuxHost", isLinux);
+  const helper = new LazyHelper();
+  subscriptions.push(
+    helper,
+    hover.register(),
+    decode.register(),
+    processes.register(helper),
+    files.register(helper, globalStorageUri),
+    run.register(helper),
+    debug.register(helper),
+  );
+  return createApi(helper);
+}

@@ -1,0 +1,103 @@
+// The `capscope.keep` setting, and whether its files still have their capabilities. Nothing here writes to a file:
+// the setting arrives with a cloned repository.
+import { isAbsolute, relative } from "node:path";
+import * as vscode from "vscode";
+import { CapscopeError } from "../../model/errors";
+import { type FileCaps, fileText } from "../../model/file-caps";
+import { checkKept, type KeptFile } from "../../native/files/kept";
+import { PathWatcher } from "../../native/files/watch";
+import type { Syscalls } from "../../native/helper/protocol";
+import { hostKernel, isLinux } from "../../native/host";
+import { workspaceFolders } from "./places";
+
+export class KeptFiles {
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+
+  all: readonly KeptFile[] = [];
+  private readonly watcher = new PathWatcher(() => void this.refresh());
+  private readonly subscriptions = vscode.Disposable.from(
+    this.watcher,
+    vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration("capscope.keep") && this.refresh()),
+    vscode.workspace.onDidChangeWorkspaceFolders(() => this.refresh()),
+  );
+  private latestRefresh = 0;
+
+  constructor(private readonly sys: Syscalls) {}
+
+  get drifted(): KeptFile[] {
+    return this.all.filter(({ state }) => state.kind === "drifted");
+  }
+
+  /** By its own path or, for a symlink, its target's. */
+  find(path: string): KeptFile | undefined {
+    return this.all.find((kept) => pathsOf(kept).includes(path));
+  }
+
+  async refresh(): Promise<void> {
+    const refresh = ++this.latestRefresh;
+    const checks = (isLinux ? workspaceFolders() : []).flatMap(({ uri }) => {
+      const entries = entriesOf(uri);
+      if (!entries) return Promise.resolve(damagedSetting(uri));
+      return Object.entries(entries).map(([key, text]) => checkKept(uri.fsPath, key, text, this.sys));
+    });
+    const all = await Promise.all(checks);
+    if (refresh !== this.latestRefresh) return;
+    this.all = all;
+    this.watcher.watch(all.flatMap(pathsOf));
+    this.changed.fire();
+  }
+
+  async keep(path: string, caps: FileCaps): Promise<void> {
+    if (caps.rootid !== null) throw new CapscopeError("unsupported", "Capabilities with a rootid cannot be kept.");
+    const { folder, key } = this.find(path) ?? placeFor(path);
+    await this.edit(folder, key, fileText(caps, hostKernel()));
+  }
+
+  async stopKeeping({ folder, key }: KeptFile): Promise<void> {
+    await this.edit(folder, key, undefined);
+  }
+
+  dispose(): void {
+    this.latestRefresh++;
+    this.subscriptions.dispose();
+  }
+
+  private async edit(folder: string, key: string, text: string | undefined): Promise<void> {
+    const uri = vscode.Uri.file(folder);
+    const current = entriesOf(uri);
+    if (!current)
+      throw new CapscopeError("invalid-input", `${NOT_AN_OBJECT} Mend it in the workspace's settings first.`);
+    const entries = Object.entries({ ...current, [key]: text }).filter(([, value]) => value !== undefined);
+    const value = entries.length > 0 ? Object.fromEntries(entries) : undefined;
+    await vscode.workspace
+      .getConfiguration("capscope", uri)
+      .update("keep", value, vscode.ConfigurationTarget.WorkspaceFolder);
+    await this.refresh();
+  }
+}
+
+const NOT_AN_OBJECT = 'The "capscope.keep" setting must map paths to capability text.';
+
+/** Undefined if the setting is not an object. */
+function entriesOf(folder: vscode.Uri): object | undefined {
+  const setting: unknown = vscode.workspace.getConfiguration("capscope", folder).get("keep") ?? {};
+  return typeof setting === "object" && setting !== null && !Array.isArray(setting) ? setting : undefined;
+}
+
+const damagedSetting = ({ fsPath }: vscode.Uri): KeptFile => ({
+  folder: fsPath,
+  key: "capscope.keep",
+  path: fsPath,
+  state: { kind: "invalid", problem: NOT_AN_OBJECT },
+});
+
+const pathsOf = ({ path, state }: KeptFile): string[] => ("file" in state ? [path, state.file.path] : [path]);
+
+/** A file in the workspace is named relative to its folder, so that the setting works in every checkout. */
+function placeFor(path: string): { folder: string; key: string } {
+  const folder = (vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path)) ?? workspaceFolders()[0])?.uri.fsPath;
+  if (folder === undefined) throw new CapscopeError("unsupported", "Open a folder first: this is a workspace setting.");
+  const key = relative(folder, path);
+  return { folder, key: key.startsWith("../") || isAbsolute(key) ? path : key };
+}

@@ -1,0 +1,88 @@
+import * as vscode from "vscode";
+import { CapscopeError } from "../../model/errors";
+import { describeFileCaps, fileText } from "../../model/file-caps";
+import { inspectFile } from "../../native/files/inspect";
+import { UndoLog } from "../../native/files/undo-log";
+import type { Syscalls } from "../../native/helper/protocol";
+import { hostKernel } from "../../native/host";
+import type { FileNode } from "../../views/files/nodes";
+import { inert } from "../../views/inert";
+import { answered, command } from "../shared/commands";
+import { copy } from "../shared/input";
+import { pathIn, targetFile } from "../shared/targets";
+import { FileEditor } from "./edit";
+import { KeptFiles } from "./keep";
+import { Places } from "./places";
+import { showFiles } from "./view";
+import { FileWriter } from "./writer";
+
+/** Other features set a file's capabilities through the `editor`. */
+export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable & { editor: FileEditor } {
+  const places = new Places(sys);
+  const kept = new KeptFiles(sys);
+  const writer = new FileWriter(sys, new UndoLog(vscode.Uri.joinPath(storage, "undo").fsPath));
+  const editor = new FileEditor(sys, writer, kept);
+  const onFile = (id: string, title: string, run: (path: string) => Promise<void>): vscode.Disposable =>
+    command(id, "trust", async (argument) => run(await targetFile(argument, title)));
+
+  const registered = vscode.Disposable.from(
+    places,
+    kept,
+    showFiles(places, kept),
+    writer.onDidWrite(({ path }) => Promise.all([places.recheck([path]), kept.refresh()])),
+    command("capscope.files.refresh", "linux", (node) => rescan(places, kept, placeIn(node))),
+    command("capscope.files.scanFolder", "linux", (argument) => scanFolder(places, argument)),
+    command("capscope.files.cancelScan", "linux", (node) => places.cancel(placeIn(node))),
+    command("capscope.files.closeFolder", "linux", (node) => places.close(answered(placeIn(node)))),
+    command("capscope.files.copyText", "linux", async (node) => copyText(answered(pathIn(node)), sys)),
+    onFile("capscope.setFile", "Set File Capabilities", (path) => editor.ask(path, "pick")),
+    onFile("capscope.setFileFromText", "Set File Capabilities", (path) => editor.ask(path, "text")),
+    onFile("capscope.removeFile", "Remove File Capabilities", (path) => editor.set(path, null)),
+    onFile("capscope.keep", "Keep These Capabilities", async (path) => kept.keep(path, await requireCaps(path, sys))),
+    command("capscope.stopKeeping", "trust", (node) => stopKeeping(kept, node)),
+    command("capscope.undo", "trust", (argument) => editor.undo(pathIn(argument))),
+    command("capscope.reapply", "trust", () => editor.reapply()),
+  );
+  void kept.refresh();
+  return Object.assign(registered, { editor });
+}
+
+function placeIn(argument: unknown): string | undefined {
+  const node = argument as FileNode | undefined;
+  return node?.kind === "place" ? node.place.id : undefined;
+}
+
+async function rescan(places: Places, kept: KeptFiles, only: string | undefined): Promise<void> {
+  await Promise.all([
+    kept.refresh(),
+    ...places.all.filter(({ id }) => id === (only ?? id)).map(({ id }) => places.scan(id)),
+  ]);
+}
+
+async function scanFolder(places: Places, argument: unknown): Promise<void> {
+  const options = {
+    title: "Find Files with Capabilities",
+    canSelectFiles: false,
+    canSelectFolders: true,
+    openLabel: "Scan",
+  };
+  const folder = pathIn(argument) ?? answered(pathIn((await vscode.window.showOpenDialog(options))?.[0]));
+  await vscode.commands.executeCommand("capscope.files.focus");
+  await places.addFolder(folder);
+}
+
+async function requireCaps(path: string, sys: Syscalls) {
+  const { caps } = await inspectFile(path, sys);
+  if (caps.kind === "present") return caps.value;
+  throw new CapscopeError("not-found", `${path}: ${describeFileCaps(caps, hostKernel())}. Set some first.`);
+}
+
+const copyText = async (path: string, sys: Syscalls): Promise<void> =>
+  copy(fileText(await requireCaps(path, sys), hostKernel()));
+
+async function stopKeeping(kept: KeptFiles, argument: unknown): Promise<void> {
+  if (kept.all.length === 0) throw new CapscopeError("not-found", "No file's capabilities are kept in this workspace.");
+  const picks = kept.all.map((file) => ({ label: inert(file.key), file }));
+  const given = kept.find(pathIn(argument) ?? "");
+  await kept.stopKeeping(given ?? answered(await vscode.window.showQuickPick(picks, { title: "Stop Keeping" })).file);
+}

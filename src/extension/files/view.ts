@@ -1,0 +1,98 @@
+// Where files' capabilities show: the Files view, the Explorer's badges and the status bar.
+import { realpathSync } from "node:fs";
+import * as vscode from "vscode";
+import { attempt, CapscopeError } from "../../model/errors";
+import { describeFileCaps } from "../../model/file-caps";
+import { present, valueOf } from "../../model/reading";
+import { counted } from "../../model/summary";
+import { tryReading } from "../../native/errno";
+import { hostKernel, isLinux, requireLinux } from "../../native/host";
+import { childrenOf, type FileNode, itemOf } from "../../views/files/nodes";
+import type { KeptFiles } from "./keep";
+import type { Places } from "./places";
+
+export function showFiles(places: Places, kept: KeptFiles): vscode.Disposable {
+  const changed = new vscode.EventEmitter<undefined>();
+  return vscode.Disposable.from(
+    places.onDidChange(() => changed.fire(undefined)),
+    kept.onDidChange(() => changed.fire(undefined)),
+    createTree(places, kept, changed.event),
+    vscode.window.registerFileDecorationProvider({
+      onDidChangeFileDecorations: changed.event,
+      provideFileDecoration: (uri) => badgeOf(uri, places, kept),
+    }),
+    createStatusItem(kept),
+  );
+}
+
+function createTree(places: Places, kept: KeptFiles, onDidChangeTreeData: vscode.Event<undefined>): vscode.Disposable {
+  const roots = (): FileNode[] => [
+    ...(kept.all.length > 0 ? [{ kind: "kept-group", id: "kept", files: kept.all } as const] : []),
+    ...places.all.map((place) => ({ kind: "place", id: `place:${place.id}`, place }) as const),
+  ];
+  const view = vscode.window.createTreeView<FileNode>("capscope.files", {
+    treeDataProvider: {
+      onDidChangeTreeData,
+      getChildren: (node) => (node ? childrenOf(node) : isLinux ? roots() : []),
+      getTreeItem: (node) => Object.assign(itemOf(node), { id: node.id }),
+    },
+  });
+
+  const refusal = attempt(requireLinux);
+  if (refusal instanceof CapscopeError) view.message = refusal.message;
+
+  // Nothing is scanned until someone looks.
+  const scanNew = (): void => {
+    if (!view.visible || !isLinux) return;
+    for (const { id, state } of places.all) if (state === "unscanned") void places.scan(id);
+  };
+  scanNew();
+  return vscode.Disposable.from(
+    view,
+    view.onDidChangeVisibility(scanNew),
+    vscode.workspace.onDidChangeWorkspaceFolders(() => {
+      places.markUnscanned("workspace");
+      scanNew();
+    }),
+    kept.onDidChange(() => {
+      const value = kept.drifted.length;
+      view.badge = { value, tooltip: `${counted(value, "file")} to re-apply` };
+    }),
+  );
+}
+
+function badgeOf(uri: vscode.Uri, places: Places, kept: KeptFiles): vscode.FileDecoration | undefined {
+  if (uri.scheme !== "file" || places.files.size + kept.all.length === 0) return undefined;
+  const state = kept.find(uri.fsPath)?.state;
+  if (state?.kind === "drifted") {
+    return new vscode.FileDecoration(
+      "!",
+      "Lost its kept capabilities",
+      new vscode.ThemeColor("list.warningForeground"),
+    );
+  }
+  const caps = state?.kind === "in-place" ? state.wanted : places.files.get(realPathOf(uri));
+  return caps && new vscode.FileDecoration("◆", `Capabilities: ${describeFileCaps(present(caps), hostKernel())}`);
+}
+
+/** Files are known by their real paths, and the workspace may be opened through a symlink. */
+function realPathOf(uri: vscode.Uri): string {
+  const folder = vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? "/";
+  const real = valueOf(tryReading(() => realpathSync.native(folder))) ?? folder;
+  return real + uri.fsPath.slice(folder.length);
+}
+
+function createStatusItem(kept: KeptFiles): vscode.Disposable {
+  const item = vscode.window.createStatusBarItem("capscope.drift", vscode.StatusBarAlignment.Left);
+  item.name = "Capscope: Lost Capabilities";
+  item.command = "capscope.reapply";
+  item.tooltip = "A build or another tool changed files whose capabilities you keep. Click to re-apply them.";
+  item.backgroundColor = new vscode.ThemeColor("statusBarItem.warningBackground");
+  const update = (): void => {
+    const count = kept.drifted.length;
+    item.text = `$(key) ${counted(count, "file")} lost capabilities`;
+    if (count > 0) item.show();
+    else item.hide();
+  };
+  return vscode.Disposable.from(item, kept.onDidChange(update));
+}

@@ -1,0 +1,102 @@
+// The Processes view: its filter, its message, and refreshing while it is visible.
+import * as vscode from "vscode";
+import { shortNameOf } from "../../model/capability";
+import { messageOf } from "../../model/errors";
+import { printable } from "../../model/printable";
+import { counted } from "../../model/summary";
+import type { Syscalls } from "../../native/helper/protocol";
+import { hostKernel, requireLinux } from "../../native/host";
+import { areOthersHidden, listProcesses } from "../../native/proc/processes";
+import type { Display, Filter } from "../../views/processes/arrange";
+import type { ProcessNode } from "../../views/processes/nodes";
+import { ProcessTree } from "../../views/processes/tree";
+import { inert } from "../../views/inert";
+
+export const settings = (): vscode.WorkspaceConfiguration => vscode.workspace.getConfiguration("capscope.processes");
+
+export class ProcessesView {
+  readonly tree: ProcessTree;
+  filter: Filter = {};
+  private readonly view: vscode.TreeView<ProcessNode>;
+  private readonly subscriptions: vscode.Disposable;
+  private timer: NodeJS.Timeout | undefined;
+  private latestRefresh = 0;
+
+  constructor(sys: Syscalls) {
+    this.tree = new ProcessTree(sys);
+    this.view = vscode.window.createTreeView("capscope.processes", {
+      treeDataProvider: this.tree,
+      showCollapseAll: true,
+    });
+    this.subscriptions = vscode.Disposable.from(
+      this.view,
+      this.view.onDidChangeVisibility(() => this.refresh()),
+      vscode.workspace.onDidChangeConfiguration(
+        (event) => event.affectsConfiguration("capscope.processes") && this.refresh(),
+      ),
+    );
+    void this.refresh();
+  }
+
+  get selected(): ProcessNode | undefined {
+    return this.view.visible ? this.view.selection[0] : undefined;
+  }
+
+  async setFilter(filter: Filter): Promise<void> {
+    this.filter = filter;
+    await vscode.commands.executeCommand("setContext", "capscope.processes.isFiltered", describeFilter(filter) !== "");
+    await (this.view.visible ? this.refresh() : vscode.commands.executeCommand("capscope.processes.focus"));
+  }
+
+  async refresh(): Promise<void> {
+    const refresh = ++this.latestRefresh;
+    const isStale = (): boolean => refresh !== this.latestRefresh;
+    clearTimeout(this.timer);
+    if (!this.view.visible) return;
+
+    try {
+      requireLinux();
+      const { processes, unreadable } = await listProcesses();
+      if (isStale()) return;
+      const matches = await this.tree.show(processes, this.display());
+      if (isStale()) return;
+      this.view.description = matches.toLocaleString("en");
+      this.view.message = inert(messageFor(this.filter, matches, unreadable)) || undefined;
+    } catch (error) {
+      this.view.message = printable(messageOf(error));
+      return;
+    }
+    const seconds = Number(settings().get("refreshSeconds"));
+    if (seconds > 0) this.timer = setTimeout(() => void this.refresh(), Math.min(Math.max(seconds, 0.5), 3600) * 1000);
+  }
+
+  dispose(): void {
+    this.latestRefresh++;
+    clearTimeout(this.timer);
+    this.subscriptions.dispose();
+  }
+
+  private display(): Display {
+    return {
+      layout: settings().get("layout") === "list" ? "list" : "hierarchy",
+      showKernelThreads: settings().get("showKernelThreads") === true,
+      filter: this.filter,
+    };
+  }
+}
+
+function describeFilter({ text, holds }: Filter): string {
+  const held = holds === "any" ? "any capability" : holds === undefined ? "" : shortNameOf(holds, hostKernel());
+  return [text && `matching “${text}”`, held && `holding ${held}`].filter(Boolean).join(" and ");
+}
+
+function messageFor(filter: Filter, matches: number, unreadable: number): string {
+  const filtered = describeFilter(filter);
+  const sentences = [
+    filtered && `${matches === 0 ? "No process" : counted(matches, "process", "processes")} ${filtered}.`,
+    unreadable > 0
+      ? `${counted(unreadable, "process", "processes")} could not be read.`
+      : areOthersHidden() && "Other users' processes are hidden: /proc is mounted with hidepid.",
+  ];
+  return sentences.filter(Boolean).join(" ");
+}

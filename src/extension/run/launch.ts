@@ -1,0 +1,87 @@
+// "Run with Capabilities…", from scratch or from a running process.
+import { basename } from "node:path";
+import * as vscode from "vscode";
+import { CapSet } from "../../model/cap-set";
+import { CapscopeError } from "../../model/errors";
+import { formatList } from "../../model/formats/list";
+import { printable } from "../../model/printable";
+import { valueOf } from "../../model/reading";
+import { planLaunch } from "../../native/action/plan";
+import type { Syscalls } from "../../native/helper/protocol";
+import { hostKernel } from "../../native/host";
+import type { LaunchOptions } from "../../native/launch-options";
+import { readDetails, readProcessLink } from "../../native/proc/details";
+import type { ProcessRef } from "../../native/proc/processes";
+import { type Action, confirmAction, runAction } from "../shared/actions";
+import { answered, reportingErrors } from "../shared/commands";
+import { pickCapabilities } from "../shared/pick-capabilities";
+import { askCommand, askUser } from "./prompts";
+
+/** What the prompts start from. */
+export interface Draft {
+  readonly command: readonly string[];
+  readonly caps: CapSet;
+  readonly uid?: number;
+  readonly cwd?: string | undefined;
+}
+
+/** Plans a launch and, if it needs root, has the user confirm that. */
+export async function confirmLaunch(
+  options: LaunchOptions,
+  command: readonly string[],
+  sys: Syscalls,
+): Promise<Action> {
+  const { launch, lacking, summary } = await planLaunch(options, command, sys);
+  const action: Action = { request: { action: "launch", launch }, lacking };
+  if (lacking.length > 0) {
+    const detail = `This runs ${summary}. Root's privileges are given up before it starts.`;
+    await confirmAction(action, {
+      title: `Run ${basename(command[0] ?? "")} with capabilities?`,
+      detail,
+      button: "Run",
+    });
+  }
+  return action;
+}
+
+/** Starts a program in a terminal, and returns without waiting for it. */
+export async function launch(
+  options: LaunchOptions,
+  command: readonly string[],
+  cwd: string | undefined,
+  sys: Syscalls,
+): Promise<void> {
+  const action = await confirmLaunch(options, command, sys);
+  const name = basename(command[0] ?? "");
+  void reportingErrors(() =>
+    runAction({ ...action, name, cwd: cwd ?? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath, hold: true }),
+  );
+}
+
+/** Gives what the user chose, to start from next time. */
+export async function askAndLaunch(draft: Draft, sys: Syscalls): Promise<Draft> {
+  const title = (step: number): string => `Run with Capabilities (${step}/3)`;
+  const command = await askCommand(title(1), draft.command);
+  const user = await askUser(title(2), draft.uid);
+  const caps = await pickCapabilities(title(3), draft.caps);
+  await launch({ user, caps: formatList(caps, hostKernel()) }, command, draft.cwd, sys);
+  return { command, caps, uid: /^\d+$/.test(user) ? Number(user) : undefined };
+}
+
+/** Explains that a running process cannot be changed, and describes a new one like it. */
+export async function draftFromProcess(process: ProcessRef, sys: Syscalls): Promise<Draft> {
+  const { status, commandLine, executable } = await readDetails(process, sys);
+  const verdict = "Linux lets no one, not even root, change the capabilities of another process.";
+  const [name, ...args] = valueOf(commandLine) ?? [];
+  if (!name) throw new CapscopeError("unsupported", `${verdict} ${status.name} has no command line to start again.`);
+
+  const detail =
+    `Capscope can start the command line of ${printable(status.name)} (${status.pid}) again, with the capabilities ` +
+    "that you choose and the editor's environment. The running process is left alone.";
+  answered(await vscode.window.showInformationMessage(verdict, { modal: true, detail }, "Start Again…"));
+
+  // A login shell calls itself "-bash", and servers rewrite their name to show their state.
+  const program = /^-|: /.test(name) ? (valueOf(executable)?.path ?? name) : name;
+  const cwd = valueOf(readProcessLink(status.pid, "cwd"));
+  return { command: [program, ...args], caps: status.sets.permitted, uid: status.uid.effective, cwd };
+}

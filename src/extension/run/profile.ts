@@ -1,0 +1,24 @@
+// The "Shell with Capabilities" terminal profile.
+import * as vscode from "vscode";
+import { CapSet } from "../../model/cap-set";
+import { formatList } from "../../model/formats/list";
+import { check } from "../../native/check";
+import type { Syscalls } from "../../native/helper/protocol";
+import { hostKernel } from "../../native/host";
+import { LaunchOptionsSchema } from "../../native/launch-options";
+import { prepareTerminal } from "../shared/actions";
+import { reportingErrors, requireTrust } from "../shared/commands";
+import { pickCapabilities } from "../shared/pick-capabilities";
+import { confirmLaunch } from "./launch";
+
+export async function provideProfile(sys: Syscalls): Promise<vscode.TerminalProfile> {
+  requireTrust();
+  const setting = vscode.workspace.getConfiguration("capscope").get("terminal") ?? {};
+  const options = check(LaunchOptionsSchema, setting, 'The "capscope.terminal" setting');
+  options.caps ??= formatList(await pickCapabilities("Shell with Capabilities", CapSet.empty), hostKernel());
+
+  const action = await confirmLaunch(options, [vscode.env.shell || "/bin/sh"], sys);
+  const terminal = await prepareTerminal({ ...action, name: `Shell (${options.caps})` });
+  void reportingErrors(() => terminal.outcome);
+  return new vscode.TerminalProfile(terminal.options);
+}

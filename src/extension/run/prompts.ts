@@ -1,0 +1,42 @@
+import * as vscode from "vscode";
+import { CapscopeError } from "../../model/errors";
+import { printable } from "../../model/printable";
+import { joinWords, splitWords } from "../../model/shell-words";
+import { readStatus } from "../../native/proc/status";
+import { readUsers, userName } from "../../native/users";
+import { inert } from "../../views/inert";
+import { answered } from "../shared/commands";
+import { askFor } from "../shared/input";
+
+export function askCommand(title: string, initial: readonly string[]): Promise<readonly string[]> {
+  // The box cannot hold every byte that an argument can, so a command that was not edited is used as it came.
+  const value = printable(joinWords(initial));
+  const parse = (line: string): readonly string[] => {
+    const words = line === value ? initial : splitWords(line);
+    if (!words[0]) throw new CapscopeError("invalid-input", "Name the program to run.");
+    return words;
+  };
+  const prompt = "The program and its arguments. Quotes work; there is no shell, so variables and pipes do not.";
+  return askFor(parse, { title, value, prompt, placeHolder: "./server --port 80" });
+}
+
+/** Gives a name or a number. `preferred` is the uid that is offered first. */
+export async function askUser(title: string, preferred?: number): Promise<string> {
+  const users = readUsers();
+  const own = readStatus("self").uid.effective;
+  const nobody = [...users].filter(([, name]) => name === "nobody").map(([uid]) => uid);
+  const picks = [...new Set([preferred ?? own, own, ...nobody, 0, ...users.keys()])].map((uid) => ({
+    user: String(uid),
+    label: inert(userName(uid, users)),
+    description: uid === own ? `${uid} · you` : String(uid),
+  }));
+  const other = { user: undefined, label: "Another user…" };
+  const options = {
+    title: inert(title),
+    placeHolder: "Run as which user?",
+    matchOnDescription: true,
+    ignoreFocusOut: true,
+  };
+  const { user } = answered(await vscode.window.showQuickPick([...picks, other], options));
+  return user ?? askFor((text) => text.trim(), { title, prompt: "A user's name or number" });
+}

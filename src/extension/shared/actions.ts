@@ -1,0 +1,127 @@
+// Running an action in a terminal, as root if need be; see native/action/protocol.ts.
+import * as vscode from "vscode";
+import { CapscopeError, type ErrorCode } from "../../model/errors";
+import { printable } from "../../model/printable";
+import { joinWords } from "../../model/shell-words";
+import { readOutcome, terminalClosed } from "../../native/action/channel";
+import { actionCommand } from "../../native/action/elevation";
+import { equivalentCommand } from "../../native/action/equivalent";
+import { type Elevator, ELEVATORS, type Job, type Request } from "../../native/action/protocol";
+import { listenOnce } from "../../native/action/socket";
+import { distFile, RUN_AS_NODE } from "../../native/programs";
+import { inert } from "../../views/inert";
+import { answered, ElevationError, requireTrust } from "./commands";
+import { log } from "./log";
+
+export interface Action {
+  readonly request: Request;
+  /** What the editor lacks for it, as in "SETFCAP". If anything, it runs through the elevator. */
+  readonly lacking: readonly string[];
+}
+
+export function chosenElevator(): Elevator {
+  const setting = vscode.workspace.getConfiguration("capscope").get("elevation");
+  return ELEVATORS.find((elevator) => elevator === setting) ?? "sudo";
+}
+
+export interface Question {
+  readonly title: string;
+  /** Plain text, already printable. */
+  readonly detail: string;
+  readonly button: string;
+}
+
+/** Asks the user, and says exactly what will run as root. Returns only on a yes. */
+export async function confirmAction({ request, lacking }: Action, { title, detail, button }: Question): Promise<void> {
+  const elevator = lacking.length > 0 ? chosenElevator() : undefined;
+  const paragraphs = [detail];
+  if (elevator) {
+    const asRoot = await offeringEquivalent(request, () => printable(joinWords(actionCommand(request, elevator))));
+    paragraphs.push(`The editor lacks ${lacking.join(", ")}, so this will run as root, in a terminal:\n${asRoot}`);
+  }
+  const options = { modal: true, detail: paragraphs.join("\n\n") };
+  answered(
+    await vscode.window.showWarningMessage(printable(title), options, elevator ? `${button} with ${elevator}` : button),
+  );
+}
+
+export interface TerminalAction extends Action {
+  /** The terminal's name. */
+  readonly name: string;
+  readonly cwd?: string | undefined;
+  readonly env?: Record<string, string>;
+  /** Keeps the terminal open afterwards, so that the output can be read. */
+  readonly hold?: boolean;
+  readonly stdioSocket?: string;
+  readonly onEvent?: (event: unknown) => void;
+  /** Asks the action to stop. It can still give a result. */
+  readonly signal?: AbortSignal;
+}
+
+/** Runs an action that the user has confirmed, and gives its result. */
+export async function runAction(action: TerminalAction): Promise<unknown> {
+  const { options, outcome } = await prepareTerminal(action);
+  vscode.window.createTerminal(options).show();
+  return outcome;
+}
+
+/** For a terminal that someone else opens. */
+export async function prepareTerminal(
+  action: TerminalAction,
+): Promise<{ options: vscode.TerminalOptions; outcome: Promise<unknown> }> {
+  requireTrust();
+  const { request, lacking, name, cwd, env, hold = false, stdioSocket, onEvent, signal } = action;
+  const elevator = lacking.length > 0 ? chosenElevator() : undefined;
+  log().info(printable(`${elevator ?? "Without elevation"}: ${JSON.stringify(request)}`));
+
+  const listener = await listenOnce();
+  const job: Job = { kind: "request", request, elevator, editorSocket: listener.path, stdioSocket, hold };
+  const shellArgs = [distFile("terminal.js"), asArgument(job)];
+  const options: vscode.TerminalOptions = {
+    name: inert(name),
+    iconPath: new vscode.ThemeIcon(elevator ? "shield" : "key"),
+    shellPath: process.execPath,
+    shellArgs,
+    cwd,
+    env: { ...env, ...RUN_AS_NODE },
+    // A terminal that is restored after a restart would run the action again, unasked.
+    isTransient: true,
+  };
+
+  let closing: vscode.Disposable | undefined;
+  const neverConnected = new Promise<never>((_, reject) => {
+    closing = vscode.window.onDidCloseTerminal(({ creationOptions }) => {
+      if ("shellArgs" in creationOptions && creationOptions.shellArgs?.[1] === shellArgs[1]) reject(terminalClosed());
+    });
+  });
+  const outcome = offeringEquivalent(request, async () => {
+    const socket = await Promise.race([listener.accepted, neverConnected]).finally(() => {
+      closing?.dispose();
+      listener.close();
+    });
+    if (signal?.aborted) socket.end();
+    signal?.addEventListener("abort", () => socket.end(), { once: true });
+    return readOutcome(socket, onEvent);
+  });
+  return { options, outcome };
+}
+
+/** The editor expands `${…}` in a terminal's arguments, so other people's text must not show a dollar sign. */
+export const asArgument = (job: Job): string => JSON.stringify(job).replaceAll("$", "\\u0024");
+
+const ELEVATION_FAILURES: readonly ErrorCode[] = [
+  "wrong-password",
+  "elevation-cancelled",
+  "elevation-refused",
+  "no-elevator",
+  "no-new-privs",
+];
+
+async function offeringEquivalent<T>(request: Request, run: () => T | Promise<T>): Promise<T> {
+  try {
+    return await run();
+  } catch (error) {
+    if (!(error instanceof CapscopeError && ELEVATION_FAILURES.includes(error.code))) throw error;
+    throw new ElevationError(error, equivalentCommand(request, chosenElevator()));
+  }
+}

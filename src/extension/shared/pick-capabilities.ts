@@ -1,0 +1,61 @@
+import * as vscode from "vscode";
+import { CapSet } from "../../model/cap-set";
+import { type Capability, shortNameOf } from "../../model/capability";
+import { CATALOG } from "../../model/catalog";
+import { RISK_WORDS } from "../../model/summary";
+import { hostKernel } from "../../native/host";
+import { inert } from "../../views/inert";
+import { answered } from "./commands";
+
+export interface CapabilityPick extends vscode.QuickPickItem {
+  readonly capability: Capability;
+}
+
+/** What this kernel has, in alphabetical order, after those of `first`. */
+export function capabilityPicks(first = CapSet.empty): CapabilityPick[] {
+  const kernel = hostKernel();
+  const picksOf = (set: CapSet): CapabilityPick[] =>
+    [...set]
+      .map((capability) => {
+        const info = CATALOG[capability];
+        const label = shortNameOf(capability, kernel);
+        return { capability, label, description: info && RISK_WORDS[info.risk], detail: info?.allows };
+      })
+      .sort((a, b) => a.label.localeCompare(b.label, "en"));
+  return [...picksOf(first), ...picksOf(kernel.all.minus(first))];
+}
+
+export async function pickCapability(title: string): Promise<Capability> {
+  const options = { title: inert(title), placeHolder: "Choose a capability", matchOnDetail: true };
+  return answered(await vscode.window.showQuickPick(capabilityPicks(), options)).capability;
+}
+
+/** A multi-pick that starts from `initial`. With a `button`, it gives that button if the user presses it. */
+export function pickCapabilities(title: string, initial: CapSet): Promise<CapSet>;
+export function pickCapabilities<B extends vscode.QuickInputButton>(
+  title: string,
+  initial: CapSet,
+  button: B,
+): Promise<CapSet | B>;
+export async function pickCapabilities(
+  title: string,
+  initial: CapSet,
+  button?: vscode.QuickInputButton,
+): Promise<CapSet | vscode.QuickInputButton> {
+  const pick = vscode.window.createQuickPick<CapabilityPick>();
+  pick.title = inert(title);
+  pick.placeholder = "Tick capabilities. Type a name, or what the program does, such as “ports”.";
+  pick.canSelectMany = pick.matchOnDetail = pick.ignoreFocusOut = true;
+  pick.buttons = button ? [button] : [];
+  pick.items = capabilityPicks(initial);
+  pick.selectedItems = pick.items.filter(({ capability }) => initial.has(capability));
+
+  const answer = await new Promise<CapSet | vscode.QuickInputButton | undefined>((resolve) => {
+    pick.onDidAccept(() => resolve(CapSet.of(...pick.selectedItems.map(({ capability }) => capability))));
+    pick.onDidTriggerButton(resolve);
+    pick.onDidHide(() => resolve(undefined));
+    pick.show();
+  });
+  pick.dispose();
+  return answered(answer);
+}

@@ -1,0 +1,20 @@
+// What a confirmation says about changes to files. A modal dialog shows it as plain text.
+import { describeFileCaps } from "../../model/file-caps";
+import { printable } from "../../model/printable";
+import type { Change } from "../../native/files/change";
+import { isUndoable } from "../../native/files/undo-log";
+import { hostKernel } from "../../native/host";
+
+export function describeChange(change: Change): string {
+  const { file, after, warnings } = change;
+  const cautions = warnings.map(({ message }) => message);
+  if (!isUndoable(change)) cautions.push("This cannot be undone, because the present attribute cannot be read.");
+
+  const lines = [
+    file.path,
+    `Before: ${describeFileCaps(file.caps, hostKernel())}`,
+    `After: ${describeFileCaps(after, hostKernel())}`,
+    ...cautions.flatMap((caution) => ["", `⚠ ${caution}`]),
+  ];
+  return lines.map(printable).join("\n");
+}

@@ -1,0 +1,150 @@
+// The rows of the Files view. Commands receive them as arguments.
+import { basename, dirname } from "node:path";
+import * as vscode from "vscode";
+import type { Capability } from "../../model/capability";
+import { describeFileCaps, fileText } from "../../model/file-caps";
+import { printable } from "../../model/printable";
+import { present } from "../../model/reading";
+import { counted } from "../../model/summary";
+import type { KeptFile } from "../../native/files/kept";
+import type { FoundFile, ScanResult } from "../../native/files/scan";
+import { hostKernel } from "../../native/host";
+import { capabilityItem, iconOfSet, row } from "../rows";
+
+/** A place that is searched: the workspace, PATH or a chosen folder. */
+export interface Place {
+  readonly id: string;
+  readonly label: string;
+  readonly kind: "workspace" | "path" | "folder";
+  readonly state: "unscanned" | "scanning" | "done" | "cancelled" | { readonly failure: string };
+  readonly result: ScanResult;
+}
+
+export type FileNode = { readonly id: string } & (
+  | { readonly kind: "kept-group"; readonly files: readonly KeptFile[] }
+  | { readonly kind: "kept"; readonly path: string; readonly kept: KeptFile }
+  | { readonly kind: "place"; readonly place: Place }
+  | ({ readonly kind: "file" } & FoundFile)
+  | { readonly kind: "capability"; readonly capability: Capability }
+  | { readonly kind: "unreadable-group"; readonly entries: ScanResult["unreadable"] }
+  | { readonly kind: "note"; readonly label: string; readonly description: string }
+);
+
+const MOST_ROWS = 500;
+
+export function childrenOf(node: FileNode): FileNode[] {
+  const { id } = node;
+  switch (node.kind) {
+    case "kept-group":
+      return node.files.map((kept) => ({
+        kind: "kept",
+        id: `${id}:${kept.folder}:${kept.key}`,
+        path: kept.path,
+        kept,
+      }));
+    case "place": {
+      const { files, unreadable } = node.place.result;
+      const rows = firstRows(id, files, (file) => ({ kind: "file", id: `${id}:${file.path}`, ...file }));
+      if (unreadable.length > 0) rows.push({ kind: "unreadable-group", id: `${id}/unreadable`, entries: unreadable });
+      return rows;
+    }
+    case "file": {
+      const held = node.caps.permitted.union(node.caps.inheritable);
+      return [...held].map((capability) => ({ kind: "capability", id: `${id}#${capability}`, capability }));
+    }
+    case "unreadable-group":
+      return firstRows(id, node.entries, ({ path, error }) => ({
+        kind: "note",
+        id: `${id}:${path}`,
+        label: path,
+        description: error,
+      }));
+    default:
+      return [];
+  }
+}
+
+function firstRows<T>(id: string, all: readonly T[], nodeOf: (item: T) => FileNode): FileNode[] {
+  const rows = all.slice(0, MOST_ROWS).map(nodeOf);
+  const label = `${(all.length - MOST_ROWS).toLocaleString("en")} more`;
+  if (all.length > MOST_ROWS)
+    rows.push({ kind: "note", id: `${id}/more`, label, description: "scan a smaller folder" });
+  return rows;
+}
+
+export function itemOf(node: FileNode): vscode.TreeItem {
+  switch (node.kind) {
+    case "kept-group": {
+      const drifted = node.files.filter(({ state }) => state.kind === "drifted").length;
+      return row("Kept", drifted > 0 ? `${drifted} to re-apply` : "", {
+        icon: "pinned",
+        isExpanded: true,
+        contextValue: drifted > 0 ? "kept-group.drifted" : "kept-group",
+      });
+    }
+    case "kept":
+      return keptItem(node.kept);
+    case "place":
+      return placeItem(node.place);
+    case "file":
+      return fileItem(node);
+    case "capability":
+      return capabilityItem(node.capability);
+    case "unreadable-group":
+      return row(`${node.entries.length.toLocaleString("en")} could not be read`, "", {
+        icon: "warning",
+        isExpandable: true,
+      });
+    case "note":
+      return row(printable(node.label), printable(node.description));
+  }
+}
+
+function placeItem({ label, kind, state, result }: Place): vscode.TreeItem {
+  const examined = counted(result.examined, "file");
+  const found = result.files.length || (result.unreadable.length > 0 ? "none found" : "none");
+  const description =
+    typeof state === "object"
+      ? state.failure
+      : {
+          unscanned: "",
+          scanning: `scanning… ${examined}`,
+          done: `${found} in ${examined}`,
+          cancelled: `cancelled after ${examined}`,
+        }[state];
+  const icon = { workspace: "root-folder", path: "terminal", folder: "folder" }[kind];
+  return row(printable(label), printable(description), {
+    icon: state === "scanning" ? "loading~spin" : typeof state === "object" ? "error" : icon,
+    isExpanded: true,
+    contextValue: `place.${kind}${state === "scanning" ? ".scanning" : ""}`,
+  });
+}
+
+function fileItem({ path, caps }: FoundFile): vscode.TreeItem {
+  const text = describeFileCaps(present(caps), hostKernel());
+  const held = caps.permitted.union(caps.inheritable);
+  const folder = vscode.workspace.asRelativePath(dirname(path));
+  const isAtTop = vscode.workspace.workspaceFolders?.some(({ uri }) => uri.fsPath === dirname(path));
+  return row(printable(basename(path)), isAtTop ? text : `${text} · ${printable(folder)}`, {
+    icon: iconOfSet(held),
+    tooltip: `${printable(path)}\n${text}`,
+    contextValue: "file",
+    isExpandable: !held.isEmpty,
+  });
+}
+
+function keptItem({ key, state }: KeptFile): vscode.TreeItem {
+  const item = (description: string, icon: string, colour: string): vscode.TreeItem =>
+    row(printable(key), printable(description), {
+      icon: new vscode.ThemeIcon(icon, new vscode.ThemeColor(colour)),
+      contextValue: `kept.${state.kind}`,
+    });
+  if (state.kind === "invalid") return item(state.problem, "error", "list.errorForeground");
+
+  const wanted = fileText(state.wanted, hostKernel());
+  if (state.kind === "missing") return item(`not built yet · ${wanted}`, "circle-large-outline", "disabledForeground");
+  if (state.kind === "in-place") return item(wanted, "pass", "testing.iconPassed");
+  const now =
+    state.file.caps.kind === "absent" ? "lost" : `has ${describeFileCaps(state.file.caps, hostKernel())}, not`;
+  return item(`${now} ${wanted}`, "warning", "list.warningForeground");
+}

@@ -1,0 +1,115 @@
+import * as vscode from "vscode";
+import { sameSets } from "../../model/cap-state";
+import { messageOf } from "../../model/errors";
+import type { Syscalls } from "../../native/helper/protocol";
+import { readDetails } from "../../native/proc/details";
+import { type ProcessRef, refOf } from "../../native/proc/processes";
+import type { Status } from "../../native/proc/status";
+import { readUsers, userName } from "../../native/users";
+import { arrange, type Arrangement, type Display, TOP } from "./arrange";
+import { detailNodes, idOf, itemOf, partsOf, type ProcessNode } from "./nodes";
+
+/** The editor converts a parent's rows in one go, so thousands at once would stall it. */
+const PAGE = 200;
+
+export class ProcessTree implements vscode.TreeDataProvider<ProcessNode> {
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChangeTreeData = this.changed.event;
+
+  private arrangement: Arrangement = { children: new Map(), matches: new Set() };
+  private users = new Map<number, string>();
+  private readonly pages = new Map<number, number>();
+  /** The details on screen, as JSON. They can change while the list of processes does not. */
+  private readonly openDetails = new Map<ProcessRef, string>();
+
+  constructor(private readonly sys: Syscalls) {}
+
+  /** Redraws only if something differs, which leaves an open tooltip or menu alone. Gives the number that match. */
+  async show(processes: readonly Status[], display: Display): Promise<number> {
+    const previous = this.arrangement;
+    this.users = readUsers();
+    const current = (this.arrangement = arrange(processes, display, this.users));
+    if (!looksAlike(previous, current) || (await this.haveDetailsChanged())) this.redraw();
+    return current.matches.size;
+  }
+
+  showMore(parent: number): void {
+    this.pages.set(parent, (this.pages.get(parent) ?? 1) + 1);
+    this.redraw();
+  }
+
+  getTreeItem(node: ProcessNode): vscode.TreeItem {
+    const item = Object.assign(itemOf(node), { id: node.id });
+    if (node.kind === "process" && this.arrangement.children.has(node.status.pid)) {
+      const isSmall = this.arrangement.matches.size <= 2 * PAGE;
+      if (isSmall || node.status.ppid === TOP) item.collapsibleState = vscode.TreeItemCollapsibleState.Expanded;
+    }
+    return item;
+  }
+
+  getChildren(node?: ProcessNode): ProcessNode[] | Promise<ProcessNode[]> {
+    if (!node) return this.processesUnder(TOP);
+    if (node.kind !== "process" && node.kind !== "details") return partsOf(node);
+
+    const { process } = node;
+    if (node.kind === "details" || !this.arrangement.children.has(process.pid)) return this.openDetailsOf(process);
+    // A parent's details are folded into one row, so that they do not bury its children.
+    const details: ProcessNode = { kind: "details", id: `${node.id}/details`, process };
+    return [...(this.arrangement.matches.has(process.pid) ? [details] : []), ...this.processesUnder(process.pid)];
+  }
+
+  private processesUnder(parent: number): ProcessNode[] {
+    const all = this.arrangement.children.get(parent) ?? [];
+    const limit = PAGE * (this.pages.get(parent) ?? 1);
+    const nodes = all.slice(0, limit).map((status): ProcessNode => {
+      // A process that ended a moment ago keeps its row until the next refresh, or its children would vanish too.
+      const process = refOf(status.pid) ?? { pid: status.pid, startTime: -1 };
+      // A row that is only there to lead to a match is a new row, so that it opens even if it was closed before.
+      const id = idOf(process) + (this.arrangement.matches.has(status.pid) ? "" : "/ancestor");
+      return { kind: "process", id, process, status, user: userName(status.uid.effective, this.users) };
+    });
+    if (all.length > limit) nodes.push({ kind: "more", id: `${parent}/more`, parent, count: all.length - limit });
+    return nodes;
+  }
+
+  private async openDetailsOf(process: ProcessRef): Promise<ProcessNode[]> {
+    const nodes = await this.detailsOf(process);
+    this.openDetails.set(process, JSON.stringify(nodes));
+    return nodes;
+  }
+
+  private detailsOf(process: ProcessRef): Promise<ProcessNode[]> {
+    return readDetails(process, this.sys).then(
+      (details) => detailNodes(process, details),
+      (error: unknown) => [{ kind: "note", id: `${idOf(process)}/note`, text: messageOf(error) }],
+    );
+  }
+
+  private async haveDetailsChanged(): Promise<boolean> {
+    for (const [process, shown] of [...this.openDetails]) {
+      if (JSON.stringify(await this.detailsOf(process)) !== shown) return true;
+    }
+    return false;
+  }
+
+  private redraw(): void {
+    this.openDetails.clear();
+    this.changed.fire();
+  }
+}
+
+function looksAlike(a: Arrangement, b: Arrangement): boolean {
+  const isSame = (x: Status, y: Status | undefined): boolean =>
+    x.pid === y?.pid &&
+    x.name === y.name &&
+    x.uid.effective === y.uid.effective &&
+    x.isZombie === y.isZombie &&
+    a.matches.has(x.pid) === b.matches.has(x.pid) &&
+    sameSets(x.sets, y.sets);
+
+  if (a.children.size !== b.children.size) return false;
+  return [...a.children].every(([parent, rows]) => {
+    const others = b.children.get(parent);
+    return others?.length === rows.length && rows.every((status, index) => isSame(status, others[index]));
+  });
+}

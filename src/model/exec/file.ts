@@ -1,0 +1,69 @@
+// What execve finds at a path, with everything that it goes on to open.
+import type { FileCaps } from "../file-caps";
+
+export interface Inode {
+  readonly path: string;
+  /** The permission and set-ID bits. */
+  readonly mode: number;
+  readonly uid: number;
+  readonly gid: number;
+}
+
+export interface ExecMount {
+  /** "/home (ecryptfs)". */
+  readonly name: string;
+  readonly nosuid: boolean;
+  readonly noexec: boolean;
+}
+
+export type Format =
+  | {
+      readonly kind: "binary";
+      readonly loader?: Lookup | undefined;
+      /** The libraries that it finds only through `$ORIGIN`. */
+      readonly originLibraries?: readonly string[];
+    }
+  | {
+      readonly kind: "script";
+      readonly interpreter: Lookup;
+      /** The program that the interpreter executes in turn, if the interpreter is `env`. */
+      readonly viaEnv?: Lookup | undefined;
+    }
+  /** A regular file that the kernel has no handler for. */
+  | { readonly kind: "data" }
+  /** A folder, device, pipe or socket. */
+  | { readonly kind: "special" };
+
+export interface ExecFile extends Inode {
+  /** Those that are searched on the way to it. */
+  readonly folders: readonly Inode[];
+  readonly mount: ExecMount;
+  /** "foreign" is an attribute whose rootid has no number in our user namespace, and which we cannot read. */
+  readonly caps: FileCaps | "foreign" | undefined;
+  readonly format: Format;
+}
+
+export interface MissingFile {
+  readonly path: string;
+  readonly folders: readonly Inode[];
+  readonly errno: "ENOENT" | "ENOTDIR" | "ELOOP";
+}
+
+export type Lookup = ExecFile | MissingFile;
+
+export const isMissing = (lookup: Lookup): lookup is MissingFile => "errno" in lookup;
+
+export const [SET_UID, SET_GID] = [0o4000, 0o2000];
+
+/** A binary that root owns and everyone may execute, on an ordinary mount, but for what is given. */
+export const plainFile = (given: Partial<ExecFile> = {}): ExecFile => ({
+  path: "the program",
+  mode: 0o755,
+  uid: 0,
+  gid: 0,
+  folders: [],
+  mount: { name: "/", nosuid: false, noexec: false },
+  caps: undefined,
+  format: { kind: "binary" },
+  ...given,
+});

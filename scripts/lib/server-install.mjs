@@ -10,7 +10,7 @@ export const EDITORS = {
   oldest: { codeServer: "4.90.3", node: "20.14.0" },
 };
 
-const cacheRoot = () =>
+export const cacheRoot = () =>
   process.env.CAPSCOPE_CACHE ?? path.join(process.env.XDG_CACHE_HOME ?? path.join(os.homedir(), ".cache"), "capscope");
 
 /** Returns the server's Node binary and entry point, installing them first if they are not cached. */

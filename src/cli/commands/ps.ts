@@ -1,12 +1,17 @@
 import type { Command } from "commander";
 import { SET_NAMES } from "../../model/cap-state";
-import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { counted, summarize, summarizeHeld } from "../../model/summary";
 import { hostKernel, requireLinux } from "../../native/host";
 import { readDetails, readDifferingThreads } from "../../native/proc/details";
 import { factsOf } from "../../native/proc/facts";
-import { areOthersHidden, displayName, listProcesses, type ProcessRef, refOf } from "../../native/proc/processes";
+import {
+  areOthersHidden,
+  displayName,
+  listProcesses,
+  type ProcessRef,
+  requireProcess,
+} from "../../native/proc/processes";
 import { readStatus, type Status } from "../../native/proc/status";
 import { readUsers, userName } from "../../native/users";
 import { parseId } from "../arguments";
@@ -71,8 +76,7 @@ async function showNamed(pids: number[], { json }: Flags): Promise<void> {
   const processes: object[] = [];
   for (const pid of pids) {
     try {
-      const ref = refOf(pid);
-      if (!ref) throw new CapscopeError("not-found", `There is no process ${pid}, or it is hidden from you.`);
+      const ref = requireProcess(pid);
       if (json) processes.push(namedJsonOf(readStatus(pid)));
       else await printDetails(ref);
     } catch (error) {

@@ -47,7 +47,7 @@ function describeGrant(givenPath: string, file: FileInfo, after: FileCaps | unde
     after,
     fileName: basename(file.path),
     symlinkTarget: isSymlink ? file.path : undefined,
-    interpreter: program?.kind === "script" ? program.interpreter : undefined,
+    interpreter: program?.kind === "script" ? `${program.interpreter} ${program.argument}`.trim() : undefined,
     isData: program?.kind === "other",
     originLibraries: program?.kind === "elf" ? program.originLibraries : [],
     nosuidMount: mount?.options.includes("nosuid") ? describeMount(mount) : undefined,

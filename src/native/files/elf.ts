@@ -2,6 +2,8 @@
 import { CapscopeError } from "../../model/errors";
 
 export interface DynamicSection {
+  /** PT_INTERP. */
+  readonly loader?: string | undefined;
   /** DT_NEEDED. */
   readonly needed: readonly string[];
   /** The folders of DT_RUNPATH, or else of DT_RPATH, as the loader chooses. */
@@ -11,7 +13,7 @@ export interface DynamicSection {
 /** Gives up to `length` bytes from an offset; fewer at the end of the file. */
 export type ReadAt = (offset: number, length: number) => Buffer;
 
-const [PT_LOAD, PT_DYNAMIC] = [1, 2];
+const [PT_LOAD, PT_DYNAMIC, PT_INTERP] = [1, 2, 3];
 const [DT_NULL, DT_NEEDED, DT_STRTAB, DT_RPATH, DT_RUNPATH] = [0, 1, 5, 15, 29];
 
 /** Far above any real program, and low enough that a damaged one costs nothing. */
@@ -56,20 +58,24 @@ export function readDynamicSection(read: ReadAt): DynamicSection {
   }
   const valuesOf = (wanted: number): number[] => entries.filter(({ tag }) => tag === wanted).map(({ value }) => value);
 
+  const nameAt = (offset: number): string => {
+    const bytes = offset < Number.MAX_SAFE_INTEGER ? read(offset, LONGEST_STRING) : Buffer.alloc(0);
+    if (!bytes.includes(0)) throw damaged("a name lies outside its string table");
+    return bytes.toString("utf8", 0, bytes.indexOf(0));
+  };
   const stringAt = (index: number): string => {
     // The table is given by its address in memory, which a loaded segment maps back to the file.
     const [table = NaN] = valuesOf(DT_STRTAB);
     const load = segments.find(
       ({ type, address, size }) => type === PT_LOAD && table >= address && table < address + size,
     );
-    const offset = load ? load.offset + table - load.address + index : Infinity;
-    const bytes = offset < Number.MAX_SAFE_INTEGER ? read(offset, LONGEST_STRING) : Buffer.alloc(0);
-    if (!bytes.includes(0)) throw damaged("a name lies outside its string table");
-    return bytes.toString("utf8", 0, bytes.indexOf(0));
+    return nameAt(load ? load.offset + table - load.address + index : Infinity);
   };
 
   const [searchPath] = [...valuesOf(DT_RUNPATH), ...valuesOf(DT_RPATH)];
+  const loader = segments.find(({ type }) => type === PT_INTERP);
   return {
+    ...(loader && { loader: nameAt(loader.offset) }),
     needed: valuesOf(DT_NEEDED).map(stringAt),
     searchPath: searchPath === undefined ? [] : stringAt(searchPath).split(":"),
   };

@@ -4,13 +4,18 @@ import { dirname, resolve } from "node:path";
 import { attempt, CapscopeError } from "../../model/errors";
 import type { Reading } from "../../model/reading";
 import { tryReading } from "../errno";
-import { toOsBytes } from "../os-string";
+import { fromOsBytes, toOsBytes } from "../os-string";
 import { type DynamicSection, isElf, type ReadAt, readDynamicSection } from "./elf";
 
 export type Program =
-  | { readonly kind: "elf"; readonly originLibraries: readonly string[] }
-  | { readonly kind: "script"; readonly interpreter: string }
+  | { readonly kind: "elf"; readonly loader: string | undefined; readonly originLibraries: readonly string[] }
+  | { readonly kind: "script"; readonly interpreter: string; readonly argument: string }
   | { readonly kind: "other" };
+
+/** How much of a file the kernel reads to tell its format, padded with zeros. */
+const START_LENGTH = 256;
+/** load_script(): a carriage return is part of the name, and a name that was cut short is no name. */
+const SHEBANG = /^#![ \t]*([^ \t\n\0]+)(?=[ \t\n\0])[ \t]*([^\n\0]*)/;
 
 /** `path` is a real path to a regular file. */
 export function readProgram(path: string): Reading<Program> {
@@ -21,13 +26,13 @@ export function readProgram(path: string): Reading<Program> {
         const bytes = Buffer.alloc(length);
         return bytes.subarray(0, readSync(fd, bytes, 0, length, offset));
       };
-      const start = read(0, 256);
-      const interpreter = /^#![ \t]*([^\n\0]*)/.exec(start.toString())?.[1];
-      if (interpreter !== undefined) return { kind: "script", interpreter: interpreter.trim() };
+      const start = Buffer.concat([read(0, START_LENGTH)], START_LENGTH);
+      const [, interpreter, argument = ""] = SHEBANG.exec(fromOsBytes(start)) ?? [];
+      if (interpreter !== undefined) return { kind: "script", interpreter, argument: argument.replace(/[ \t]+$/, "") };
 
       const dynamic = isElf(start) ? attempt(() => readDynamicSection(read)) : undefined;
       if (!dynamic || dynamic instanceof CapscopeError) return { kind: "other" };
-      return { kind: "elf", originLibraries: librariesViaOrigin(dynamic, dirname(path)) };
+      return { kind: "elf", loader: dynamic.loader, originLibraries: librariesViaOrigin(dynamic, dirname(path)) };
     } finally {
       closeSync(fd);
     }

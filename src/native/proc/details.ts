@@ -56,7 +56,7 @@ export function readDifferingThreads({ pid, sets }: Status): Reading<Status[]> {
   );
 }
 
-export const readProcessLink = (pid: number, link: "exe" | "cwd"): Reading<string> =>
+export const readProcessLink = (pid: number, link: "exe" | "cwd" | "root" | `ns/${string}`): Reading<string> =>
   tryReading(() => fromOsBytes(readlinkSync(`/proc/${pid}/${link}`, "buffer")));
 
 export async function readExecutable(pid: number, sys: Syscalls): Promise<Reading<Executable>> {

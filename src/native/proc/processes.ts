@@ -61,6 +61,13 @@ export function refOf(pid: number): ProcessRef | undefined {
   return startTime === undefined ? undefined : { pid, startTime: Number(startTime) };
 }
 
+/** Throws if there is no such process. */
+export function requireProcess(pid: number): ProcessRef {
+  const ref = refOf(pid);
+  if (!ref) throw new CapscopeError("not-found", `There is no process ${pid}, or it is hidden from you.`);
+  return ref;
+}
+
 /** Throws unless the pid still means this process. */
 export function checkAlive({ pid, startTime }: ProcessRef): void {
   if (refOf(pid)?.startTime !== startTime) throw new CapscopeError("changed", `Process ${pid} has ended.`);

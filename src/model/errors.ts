@@ -18,6 +18,7 @@ export const ERROR_CODES = [
   "no-elevator",
   "elevation-refused",
   "no-new-privs",
+  "no-tracing",
   "system",
 ] as const;
 

@@ -43,7 +43,7 @@ export function register(sys: Syscalls): vscode.Disposable {
   );
 }
 
-function supportedDebugger(config: vscode.DebugConfiguration): "node" | "gdb" | undefined {
+export function supportedDebugger(config: vscode.DebugConfiguration): "node" | "gdb" | undefined {
   if (config.request !== "launch") return undefined;
   if (config.type === "node" || config.type === "pwa-node") return "node";
   const isLocalGdb = (config.MIMode ?? "gdb") === "gdb" && !config.pipeTransport && !config.miDebuggerServerAddress;

@@ -4,24 +4,10 @@
 //
 // The request travels as an argument, so it cannot change after it was confirmed. The sockets carry lines of JSON.
 import * as v from "valibot";
-import { CapSet } from "../../model/cap-set";
 import { CapscopeError, ERROR_CODES, messageOf } from "../../model/errors";
-import { Id, IdentitySchema, Mask, METHODS, OsString } from "../helper/protocol";
+import { METHODS } from "../helper/protocol";
 import { LaunchOptionsSchema } from "../launch-options";
-
-const Caps = v.pipe(
-  Mask,
-  v.transform((hex) => CapSet.fromHex(hex)),
-);
-
-export const LaunchSchema = v.strictObject({
-  command: v.pipe(v.array(OsString), v.minLength(1), v.readonly()),
-  identity: IdentitySchema,
-  caps: Caps,
-  bounding: v.optional(Caps),
-  securebits: Id,
-  noNewPrivs: v.boolean(),
-});
+import { LaunchSchema } from "./launch-schema";
 
 export const RequestSchema = v.variant("action", [
   v.strictObject({ action: v.literal("write-attributes"), writes: v.array(METHODS.writeAttribute.params) }),
@@ -56,13 +42,6 @@ export const JobSchema = v.variant("kind", [
   }),
 ]);
 export type Job = v.InferOutput<typeof JobSchema>;
-
-/** The one line that an action is sent. The end of the stream after it asks the action to stop. */
-export const SurroundingsSchema = v.strictObject({
-  environment: v.pipe(v.array(OsString), v.readonly()),
-  openFiles: v.optional(v.number()),
-  cwd: v.optional(OsString),
-});
 
 const Failure = v.strictObject({ type: v.literal("failed"), code: v.picklist(ERROR_CODES), message: v.string() });
 

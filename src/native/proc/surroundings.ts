@@ -22,6 +22,12 @@ export function readSurroundings(): Surroundings {
   return { environment, openFiles: valueOf(tryReading(softFileLimit)), cwd: valueOf(tryReading(() => process.cwd())) };
 }
 
+/** Where a command's first word may lie, in the order of the search. The paths can be relative. */
+export function placesOfProgram(program: string, { environment }: Surroundings): string[] {
+  const searchPath = environment.find((entry) => entry.startsWith("PATH="))?.slice(5) ?? "/usr/local/bin:/usr/bin:/bin";
+  return program.includes("/") ? [program] : searchPath.split(":").map((dir) => `${dir || "."}/${program}`);
+}
+
 /** Node raises its own soft limit and keeps no record, so we take that of the nearest ancestor that is not Node. */
 function softFileLimit(): number | undefined {
   let pid = process.ppid;

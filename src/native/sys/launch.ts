@@ -16,7 +16,8 @@ import { describeErrno, tryReading } from "../errno";
 import { hostKernel } from "../host";
 import { describeSelf } from "../launch-options";
 import { toOsBytes } from "../os-string";
-import type { Surroundings } from "../proc/surroundings";
+import { mountOf } from "../proc/mounts";
+import { placesOfProgram, type Surroundings } from "../proc/surroundings";
 import { inspectFile } from "./attribute";
 import { execve, undoNodeHabits } from "./exec";
 import { bind, succeed } from "./libc";
@@ -29,7 +30,7 @@ const c = {
 };
 
 /** Replaces this process with the program. If it throws, the process is only fit to report that and exit. */
-export function become(launch: Launch, surroundings: Surroundings): never {
+export function become(launch: Launch, surroundings: Surroundings, beforeExec?: () => void): never {
   const launcher = describeSelf(prctl("securebits"));
   checkPossible(launch, launcher, hostKernel());
   const lacking = privilegesLacking(launch, launcher);
@@ -39,6 +40,7 @@ export function become(launch: Launch, surroundings: Surroundings): never {
 
   undoNodeHabits(surroundings);
   takeCredentials(launch, launcher);
+  beforeExec?.();
   throw execute(launch, surroundings);
 }
 
@@ -72,16 +74,14 @@ function takeCredentials(launch: Launch, launcher: Launcher): void {
 }
 
 /** Searches the program's own PATH, with its own rights. Returns only why that failed. */
-function execute({ command }: Launch, { environment }: Surroundings): CapscopeError {
+function execute({ command }: Launch, surroundings: Surroundings): CapscopeError {
   const [program = ""] = command;
-  const searchPath = environment.find((entry) => entry.startsWith("PATH="))?.slice(5) ?? "/usr/local/bin:/usr/bin:/bin";
-  const candidates = program.includes("/") ? [program] : searchPath.split(":").map((dir) => `${dir || "."}/${program}`);
-  const existing = candidates.filter((path) => program.includes("/") || isFile(path));
+  const existing = placesOfProgram(program, surroundings).filter((path) => program.includes("/") || isFile(path));
 
   let errno = "ENOENT";
   for (const path of existing) {
     noteOwnPrivileges(path);
-    errno = execve(path, command, environment);
+    errno = execve(path, command, surroundings.environment);
     if (errno !== "EACCES") break;
   }
   const hint = errno === "ENOENT" && existing.some(isFile) ? "its interpreter or loader is missing" : HINTS[errno];
@@ -101,6 +101,8 @@ const isFile = (path: string): boolean => valueOf(tryReading(() => statSync(toOs
 function noteOwnPrivileges(path: string): void {
   if (!isFile(path)) return;
   const isSetId = (statSync(toOsBytes(path)).mode & 0o6000) !== 0;
-  const what = "hex" in inspectFile(path).attribute ? "has file capabilities" : isSetId ? "is set-ID" : undefined;
-  if (what) writeSync(2, `capscope: ${printable(path)} ${what}, so it may not hold exactly what was asked.\n`);
+  const file = inspectFile(path);
+  const what = "hex" in file.attribute ? "has file capabilities" : isSetId ? "is set-ID" : undefined;
+  if (!what || mountOf(file.path)?.options.includes("nosuid")) return;
+  writeSync(2, `capscope: ${printable(path)} ${what}, so it may not hold exactly what was asked.\n`);
 }

@@ -71,6 +71,11 @@ export class Workbench {
     await this.#pickRow(label).click();
   }
 
+  /** Chooses a row of one of the editor's own quick picks, which have no title. */
+  async choose(label) {
+    await this.#pickRow(label).click();
+  }
+
   async toggle(title, ...labels) {
     for (const label of labels) await this.pick(title, label);
     await this.prompt(title);

@@ -49,11 +49,15 @@ const jsonOf = (caps: FileCaps): object => ({ text: fileText(caps, hostKernel())
 
 async function get(paths: string[], { recursive, json }: Flags): Promise<void> {
   requireLinux();
-  const { files, unreadable } = await scanPaths(paths, { depth: recursive ? "deep" : "none", workers: [sys] });
+  const { files, unreadable, examined } = await scanPaths(paths, {
+    depth: recursive ? "deep" : "none",
+    workers: [sys],
+  });
   // What cannot be read below a folder is a gap in the answer; a path that was asked for by name is a failure.
   if (unreadable.some(({ path }) => paths.includes(path))) process.exitCode = 1;
 
-  if (json) return printJson({ files: files.map(({ path, caps }) => ({ path, ...jsonOf(caps) })), unreadable });
+  if (json)
+    return printJson({ files: files.map(({ path, caps }) => ({ path, ...jsonOf(caps) })), unreadable, examined });
   printTable(files.map(({ path, caps }) => [path, describeFileCaps(present(caps), hostKernel())]));
   for (const { path, error } of unreadable) printWarning(`Cannot read ${path}: ${error}.`);
 }

@@ -2,18 +2,21 @@
 import { createMessageConnection, ErrorCodes, ResponseError } from "vscode-jsonrpc/node";
 import { CapscopeError } from "../../model/errors";
 import { type Method, METHODS } from "../helper/protocol";
-import { dispatch } from "../sys/methods";
-import { dieWithParent } from "../sys/thread";
 
-// The pipe closing ends an idle helper; the signal also ends one that is stuck in a call.
-dieWithParent();
+// Loaded apart, so that if koffi is missing, each request is answered with that.
+const loading = Promise.all([import("../sys/methods"), import("../sys/thread")]).then(([methods, thread]) => {
+  // The pipe closing ends an idle helper; the signal also ends one that is stuck in a call.
+  thread.dieWithParent();
+  return methods;
+});
+loading.catch(() => undefined);
 
 const isExperiment = process.argv.includes("--experiment");
 const connection = createMessageConnection(process.stdin, process.stdout);
 for (const method of Object.keys(METHODS) as Method[]) {
-  connection.onRequest(method, (params: unknown): unknown => {
+  connection.onRequest(method, async (params: unknown): Promise<unknown> => {
     try {
-      return dispatch(method, params, isExperiment);
+      return (await loading).dispatch(method, params, isExperiment);
     } catch (error) {
       if (!(error instanceof CapscopeError)) throw error;
       return new ResponseError(ErrorCodes.InternalError, error.message, error.code);

@@ -1,6 +1,12 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import * as v from "valibot";
-import { createMessageConnection, type MessageConnection, ResponseError } from "vscode-jsonrpc/node";
+import {
+  createMessageConnection,
+  type MessageConnection,
+  ResponseError,
+  StreamMessageReader,
+  StreamMessageWriter,
+} from "vscode-jsonrpc/node";
 import { CapscopeError, ERROR_CODES, messageOf } from "../../model/errors";
 import { requireLinux } from "../host";
 import { distFile, RUN_AS_NODE } from "../programs";
@@ -62,7 +68,10 @@ class Running {
 
     // A write to a dead helper fails with EPIPE; "close" above reports that with the real cause.
     this.child.stdin.on("error", () => undefined);
-    this.connection = createMessageConnection(this.child.stdout, this.child.stdin);
+    const reader = new StreamMessageReader(this.child.stdout);
+    // Its own timer for half a message would repeat for ever, and each request has a time-out already.
+    reader.partialMessageTimeout = 0;
+    this.connection = createMessageConnection(reader, new StreamMessageWriter(this.child.stdin));
     this.connection.onError(([error]) => {
       if (!("syscall" in error)) this.fail(`sent a garbled reply (${error.message})`);
     });

@@ -1,7 +1,7 @@
 // Users as the C library resolves them, directory services included.
-import koffi from "koffi";
 import { CapscopeError } from "../../model/errors";
 import type { Identity } from "../../model/launch";
+import { koffi } from "./koffi";
 import { bind, cString } from "./libc";
 
 /** The fields of `struct passwd` up to those that we need. */

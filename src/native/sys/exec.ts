@@ -1,10 +1,10 @@
 // Replacing this process with a program that cannot tell that Node was here.
 import { readdirSync, readlinkSync } from "node:fs";
 import { constants } from "node:os";
-import koffi from "koffi";
 import { valueOf } from "../../model/reading";
 import { tryReading } from "../errno";
 import type { Surroundings } from "../proc/surroundings";
+import { koffi } from "./koffi";
 import { bind, cString, lastErrno } from "./libc";
 
 const c = {

@@ -1,7 +1,7 @@
 // The C library, glibc or musl, as Node already has it loaded.
-import koffi from "koffi";
 import { errnoName, systemError } from "../errno";
 import { toOsBytes } from "../os-string";
+import { koffi } from "./koffi";
 
 const library = koffi.load(null);
 

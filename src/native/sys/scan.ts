@@ -1,13 +1,13 @@
 // The inner loop of a scan. Per file it makes one system call and no JavaScript string.
 import { constants, lstatSync } from "node:fs";
 import { constants as osConstants } from "node:os";
-import koffi from "koffi";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { errnoName, tryReading } from "../errno";
 import type { CheckedParams, Result } from "../helper/protocol";
 import { fromOsBytes } from "../os-string";
 import { ATTRIBUTE_NAME } from "./attribute";
+import { koffi } from "./koffi";
 import { bind, cString, lastErrno, lastErrnoNumber, O_PATH, succeed } from "./libc";
 
 const c = {

@@ -1,0 +1,115 @@
+// An answer in the forms in which capabilities are granted. Each one works for a user who is not root.
+import type { CapSet } from "../cap-set";
+import { shortNameOf } from "../capability";
+import { CapscopeError } from "../errors";
+import type { Identity } from "../launch";
+import { printable } from "../printable";
+import { joinWords } from "../shell-words";
+
+export interface Grantee {
+  readonly caps: CapSet;
+  /** The real path of the program. */
+  readonly path: string;
+  readonly args: readonly string[];
+  readonly identity: Identity;
+  readonly userName: string;
+  /** Why capabilities on that file would not be enough, if so. */
+  readonly fileObstacle: string | undefined;
+  /** Without a trace, we cannot tell the program's needs from those of programs that it starts. */
+  readonly wasTraced: boolean;
+}
+
+const HANDING_ON = "/usr/local/bin/setpriv-caps";
+
+const shortNames = (caps: CapSet): string[] => [...caps].map((capability) => shortNameOf(capability));
+const setcap = (caps: CapSet, path: string): string =>
+  joinWords(["setcap", `${caps.names().join().toLowerCase()}=ep`, path]);
+
+const inheritanceComment = ({ wasTraced, fileObstacle }: Grantee): string[] =>
+  wasTraced || fileObstacle !== undefined
+    ? []
+    : ["# If the need is that of a program that this one starts, name that file instead."];
+
+/** A container's user who is not root gets nothing from added capabilities alone: a file must hold them too. */
+function imageComment(grantee: Grantee): string[] {
+  const { caps, path, args, fileObstacle } = grantee;
+  if (caps.isEmpty) return [];
+  const raised = shortNames(caps).map((name) => `+${name.toLowerCase()}`);
+  const entrypoint = [HANDING_ON, `--inh-caps=${raised.join()}`, `--ambient-caps=${raised.join()}`, path, ...args];
+  const steps =
+    fileObstacle === undefined
+      ? [`RUN ${setcap(caps, path)}`]
+      : [
+          `RUN cp /usr/bin/setpriv ${HANDING_ON} && ${setcap(caps, HANDING_ON)}`,
+          `ENTRYPOINT ${JSON.stringify(entrypoint)}`,
+        ];
+  return [
+    "# A user who is not root also needs the file capability. In the Dockerfile, with the image's own paths:",
+    ...steps.map((step) => `#   ${printable(step)}`),
+    ...inheritanceComment(grantee),
+  ];
+}
+
+function kubernetesUser({ identity: { uid, gid } }: Grantee): string[] {
+  return [...(uid === 0 ? [] : ["  runAsNonRoot: true"]), `  runAsUser: ${uid}`, `  runAsGroup: ${gid}`];
+}
+
+export const SNIPPETS = {
+  setcap: {
+    title: "setcap command",
+    lines(grantee) {
+      const { caps, path, fileObstacle } = grantee;
+      if (caps.isEmpty) throw new CapscopeError("unsupported", "It needs no capabilities, so there are none to set.");
+      if (fileObstacle !== undefined) throw new CapscopeError("unsupported", fileObstacle);
+      return [...inheritanceComment(grantee), `sudo ${setcap(caps, path)}`];
+    },
+  },
+  systemd: {
+    title: "systemd directives",
+    lines: ({ caps, userName }) => [
+      "[Service]",
+      `User=${printable(userName)}`,
+      `AmbientCapabilities=${caps.names().join(" ")}`,
+      `CapabilityBoundingSet=${caps.names().join(" ")}`,
+    ],
+  },
+  docker: {
+    title: "Docker flags",
+    lines(grantee) {
+      const { uid, gid } = grantee.identity;
+      const added = shortNames(grantee.caps).flatMap((name) => ["--cap-add", name]);
+      const words = ["docker", "run", "--user", `${uid}:${gid}`, "--cap-drop", "ALL", ...added, "IMAGE"];
+      return [...imageComment(grantee), joinWords(words)];
+    },
+  },
+  compose: {
+    title: "Compose service",
+    lines: (grantee) => [
+      ...imageComment(grantee),
+      `user: "${grantee.identity.uid}:${grantee.identity.gid}"`,
+      "cap_drop: [ALL]",
+      ...(grantee.caps.isEmpty ? [] : [`cap_add: [${shortNames(grantee.caps).join(", ")}]`]),
+    ],
+  },
+  kubernetes: {
+    title: "Kubernetes securityContext",
+    lines: (grantee) => [
+      ...imageComment(grantee),
+      "securityContext:",
+      ...kubernetesUser(grantee),
+      grantee.caps.isEmpty
+        ? "  allowPrivilegeEscalation: false"
+        : "  allowPrivilegeEscalation: true # With false, some runtimes withhold file capabilities.",
+      "  capabilities:",
+      "    drop: [ALL]",
+      ...(grantee.caps.isEmpty ? [] : [`    add: [${shortNames(grantee.caps).join(", ")}]`]),
+    ],
+  },
+} satisfies Record<string, { title: string; lines(grantee: Grantee): string[] }>;
+
+export type SnippetFormat = keyof typeof SNIPPETS;
+export const SNIPPET_FORMATS = Object.keys(SNIPPETS) as SnippetFormat[];
+
+/** Throws if the format cannot work for this program. */
+export const snippetOf = (format: SnippetFormat, grantee: Grantee): string =>
+  SNIPPETS[format].lines(grantee).join("\n");

@@ -1,0 +1,162 @@
+// Turns a stream of events into counted checks, in bounded memory.
+import { CapSet } from "../cap-set";
+import { CAPABILITY_BITS, type Capability } from "../capability";
+import { type Answer, type Call, type Check, didMatter } from "./checks";
+import type { TaskEvent, TraceEvent } from "./events";
+
+export interface Names {
+  syscall(number: number): string;
+  errno(number: number): string;
+}
+
+export interface Process {
+  readonly pid: number;
+  name: string;
+  /** How many programs it has executed. Until the first, it is still our launcher. */
+  execs: number;
+}
+
+interface Task {
+  readonly process: Process;
+  /** The system call that it is in; "unknown" until we see one begin or end. */
+  syscall: number | "none" | "unknown";
+  /** The checks whose system call has not returned yet, by capability and answer. */
+  readonly pending: Map<number, Answer & { count: number }>;
+  asked?: Capability | undefined;
+}
+
+/** Past this many kinds of check, further processes are counted together. */
+export const MAX_NAMED_CHECKS = 500;
+/** Tasks pile up only if their exits were lost. */
+const MAX_TASKS = 100_000;
+const OTHERS = { pid: 0, process: "other processes" };
+const NO_CALL: Call = { syscall: null, errno: null };
+
+export class Tally {
+  lost = 0;
+  /** Grows whenever `checks` or `lost` changes. */
+  revision = 0;
+  private refused = CapSet.empty;
+  private readonly tasks = new Map<number, Task>();
+  private readonly counted = new Map<string, Check>();
+
+  constructor(private readonly names: Names) {}
+
+  /** In the order in which they were first seen. */
+  get checks(): Check[] {
+    return [...this.counted.values()];
+  }
+
+  /** The denials that have mattered since the last call. */
+  takeRefused(): CapSet {
+    const { refused } = this;
+    this.refused = CapSet.empty;
+    return refused;
+  }
+
+  /** Threads of one process are given the same object. */
+  follow(tid: number, process: Process): Task {
+    const task: Task = { process, syscall: "unknown", pending: new Map() };
+    const [oldest] = this.tasks.size >= MAX_TASKS ? this.tasks.keys() : [];
+    if (oldest !== undefined) this.tasks.delete(oldest);
+    this.tasks.set(tid, task);
+    return task;
+  }
+
+  add(event: TraceEvent): void {
+    if (event.kind === "lost") return this.lose(event.count);
+    const { tid } = event;
+    this.addTo(this.tasks.get(tid) ?? this.follow(tid, { pid: tid, name: "unknown", execs: 1 }), event);
+  }
+
+  /** Counts the checks of system calls that never returned. */
+  finish(): void {
+    for (const task of this.tasks.values()) this.settle(task, NO_CALL);
+  }
+
+  private addTo(task: Task, event: TaskEvent): void {
+    const { process } = task;
+    switch (event.kind) {
+      case "enter":
+        this.settle(task, NO_CALL);
+        task.syscall = event.syscall;
+        return;
+      case "leave":
+        if (task.pending.size > 0) {
+          const syscall = this.names.syscall(typeof task.syscall === "number" ? task.syscall : event.syscall);
+          this.settle(task, { syscall, errno: event.errno === 0 ? null : this.names.errno(event.errno) });
+        }
+        task.syscall = "none";
+        return;
+      case "check":
+        return this.note(task, event);
+      case "asked":
+        // The kernel has run out of return probes, and the last answer never came.
+        if (task.asked !== undefined) this.countLost(1);
+        task.asked = event.capability;
+        return;
+      case "answered":
+        if (task.asked !== undefined) this.note(task, { capability: task.asked, granted: event.granted });
+        task.asked = undefined;
+        return;
+      case "fork":
+        this.follow(event.child, event.isThread ? process : { ...process, pid: event.child });
+        return;
+      case "rename":
+        // Any other renaming is of a thread, and would only hide which program this is.
+        if (this.isExecuting(task)) Object.assign(process, { name: event.name, execs: process.execs + 1 });
+        return;
+      case "exit":
+        this.settle(task, NO_CALL);
+        this.tasks.delete(event.tid);
+    }
+  }
+
+  private isExecuting({ syscall }: Task): boolean {
+    return typeof syscall === "number" && this.names.syscall(syscall).startsWith("execve");
+  }
+
+  private note(task: Task, { capability, granted }: Answer): void {
+    const isLaunchers = task.process.execs === 0 && !this.isExecuting(task);
+    if (isLaunchers || !(capability >= 0 && capability < CAPABILITY_BITS)) return;
+    const key = 2 * capability + Number(granted);
+    task.pending.set(key, { capability, granted, count: (task.pending.get(key)?.count ?? 0) + 1 });
+    if (task.syscall === "none") this.settle(task, NO_CALL);
+  }
+
+  private settle({ pending, process }: Task, call: Call): void {
+    if (pending.size === 0) return;
+    const answers = [...pending.values()];
+    pending.clear();
+    for (const answer of answers) {
+      const mattered = didMatter(answer, answers, call);
+      if (mattered && !answer.granted) this.refused = this.refused.add(answer.capability);
+      const who = { pid: process.pid, process: process.name, afterExec: process.execs > 1 };
+      this.count({ ...answer, mattered, ...who, ...call });
+    }
+  }
+
+  private count(check: Check): void {
+    const hasRoom = this.counted.size < MAX_NAMED_CHECKS || this.counted.has(keyOf(check));
+    const named = hasRoom ? check : { ...check, ...OTHERS };
+    const earlier = this.counted.get(keyOf(named));
+    this.counted.set(keyOf(named), earlier ? { ...earlier, count: earlier.count + check.count } : named);
+    this.revision++;
+  }
+
+  /** After a gap, the next result may be that of another system call, so no check may wait for it. */
+  private lose(count: number): void {
+    this.finish();
+    for (const task of this.tasks.values()) Object.assign(task, { syscall: "unknown", asked: undefined });
+    this.countLost(count);
+  }
+
+  private countLost(count: number): void {
+    this.lost += count;
+    this.revision++;
+  }
+}
+
+/** What tells one kind of check from another. */
+export const keyOf = ({ capability, granted, mattered, syscall, errno, afterExec, process }: Check): string =>
+  [capability, granted, mattered, syscall, errno, afterExec, process].join();

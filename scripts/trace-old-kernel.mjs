@@ -1,0 +1,17 @@
+// node scripts/trace-old-kernel.mjs: tests the tracer on Debian's 6.1 kernel, where it uses kprobes, and in lockdown.
+import assert from "node:assert/strict";
+import { runOnOldKernel } from "./lib/qemu.mjs";
+import { build } from "./lib/setup.mjs";
+
+build();
+
+const tests = ["test/kernel/trace.test.ts", "test/kernel/minimize.test.ts"];
+const mocha = ["node", "node_modules/.bin/mocha", "--timeout=600000", "--grep=without tracing finds", "--invert"];
+// With CI set, a test that cannot run fails.
+assert.equal(runOnOldKernel([...mocha, ...tests], { env: { CI: "true" }, isLive: true }).status, 0);
+
+const script = `node dist/capscope.js trace true
+  node dist/capscope.js trace --minimize --json --user=nobody --caps=NET_RAW,KILL ping -c1 127.0.0.1`;
+const locked = runOnOldKernel(["sh", "-c", script], { kernelArguments: ["lockdown=confidentiality"] });
+assert.match(locked.output, /Tracing cannot work here: the kernel is in lockdown[^]*"needed":\["CAP_NET_RAW"\]/);
+console.log("In lockdown, tracing says why it cannot work, and the search still finds the answer.");

@@ -1,0 +1,33 @@
+// dist/trial.js: says on descriptor 3 that it is ready, reads a trial from there, and becomes its program.
+// If it cannot get as far as executing the program, it says why there.
+import { closeSync, readFileSync, writeSync } from "node:fs";
+import { messageOf } from "../../model/errors";
+import { printable } from "../../model/printable";
+import { checkJson } from "../check";
+import { statusOfFailedLaunch } from "../launch-options";
+import { become } from "../sys/launch";
+import { dieWithParent } from "../sys/thread";
+import { maskFileCaps } from "../sys/trace/mounts";
+import { TrialSchema } from "../trace/protocol";
+
+const CONTROL = 3;
+
+let complaints = CONTROL;
+
+function beforeExec(): void {
+  // A change of user cancels the tie to the parent, so it is made last.
+  dieWithParent();
+  // Whether the program can be executed may depend on its capabilities, so that failure is the run's and not ours.
+  closeSync(CONTROL);
+  complaints = 2;
+}
+
+try {
+  writeSync(CONTROL, "\n");
+  const { launch, surroundings, masked } = checkJson(TrialSchema, readFileSync(CONTROL, "utf8"), "The trial");
+  for (const path of masked) maskFileCaps(path);
+  become(launch, surroundings, beforeExec);
+} catch (error) {
+  writeSync(complaints, `${complaints === CONTROL ? "" : "capscope: "}${printable(messageOf(error))}\n`);
+  process.exit(statusOfFailedLaunch(error));
+}

@@ -1,0 +1,83 @@
+// From what the user asked for to a request, with what it takes and what they are to be told first.
+import { CapSet } from "../../model/cap-set";
+import { CapscopeError } from "../../model/errors";
+import { checkPossible, privilegesLacking } from "../../model/launch";
+import { printable } from "../../model/printable";
+import { joinWords } from "../../model/shell-words";
+import { summarize } from "../../model/summary";
+import { describeSuccess, type Success } from "../../model/trace/report";
+import { planLaunch } from "../action/plan";
+import type { Syscalls } from "../helper/protocol";
+import { hostKernel } from "../host";
+import { currentLauncher, type LaunchOptions, resolveLaunch } from "../launch-options";
+import { checkAlive, displayName, type ProcessRef } from "../proc/processes";
+import { readStatus } from "../proc/status";
+import { userName } from "../users";
+import { requireTracing } from "./obstacles";
+import type { TraceRequest } from "./protocol";
+
+export interface TracePlan<Action = TraceRequest["action"]> {
+  readonly request: TraceRequest & { action: Action };
+  /** What this process lacks for it. If anything, it needs root. */
+  readonly lacking: readonly string[];
+  /** "./server as nobody". Printable, as is the announcement. */
+  readonly subject: string;
+  readonly announcement: string;
+}
+
+const lackingForTracefs = (): string[] => (readStatus("self").uid.effective === 0 ? [] : ["access to tracefs"]);
+
+export async function planTrace(
+  options: LaunchOptions,
+  command: readonly string[],
+  sys: Syscalls,
+): Promise<TracePlan<"trace">> {
+  requireTracing();
+  const { launch, lacking, summary } = await planLaunch(options, command, sys);
+  return {
+    request: { action: "trace", launch },
+    lacking: [...lackingForTracefs(), ...lacking],
+    subject: printable(`${joinWords(command)} as ${userName(launch.identity.uid)}`),
+    announcement: `This runs ${summary}, and records the checks of its threads and children.`,
+  };
+}
+
+export function planWatch(process: ProcessRef): TracePlan {
+  requireTracing();
+  checkAlive(process);
+  const subject = printable(`${displayName(readStatus(process.pid))} (${process.pid})`);
+  return {
+    request: { action: "watch", process },
+    lacking: lackingForTracefs(),
+    subject,
+    announcement: `This records the checks of ${subject}, its threads and its children. It does not change them.`,
+  };
+}
+
+/** `options.caps` and `options.bounding` limit what is tried. */
+export async function planSearch(
+  options: LaunchOptions,
+  command: readonly string[],
+  search: { readonly success: Success; readonly useTracing: boolean },
+  sys: Syscalls,
+): Promise<TracePlan<"minimize">> {
+  const resolved = await resolveLaunch({ ...options, caps: options.caps ?? "all" }, command, sys);
+  const caps = resolved.caps.intersect(resolved.bounding ?? resolved.caps);
+  if (caps.isEmpty) throw new CapscopeError("invalid-input", "That leaves no capability to try.");
+  const launch = { ...resolved, caps, bounding: undefined };
+  const launcher = await currentLauncher(sys);
+  checkPossible(launch, launcher, hostKernel());
+
+  const subject = printable(`${joinWords(command)} as ${userName(launch.identity.uid)}`);
+  const most = caps.equals(launcher.sets.bounding)
+    ? "all capabilities, as good as root"
+    : summarize(caps, hostKernel());
+  return {
+    request: { action: "minimize", launch, ...search },
+    lacking: privilegesLacking({ ...launch, bounding: CapSet.empty }, launcher),
+    subject,
+    announcement:
+      `This runs ${subject} several times, each time with all its side effects. It holds no capabilities at first, ` +
+      `and later up to ${most}. A run succeeds if the program ${printable(describeSuccess(search.success))}.`,
+  };
+}

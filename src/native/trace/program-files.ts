@@ -1,0 +1,35 @@
+// The files behind a command, as far as their capabilities matter.
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { CapscopeError } from "../../model/errors";
+import { valueOf } from "../../model/reading";
+import { tryReading } from "../errno";
+import { readProgram } from "../files/program";
+import { fromOsBytes, toOsBytes } from "../os-string";
+import { placesOfProgram, type Surroundings } from "../proc/surroundings";
+
+/** The real path of what a command's first word names, if there is such a program. */
+export function findProgram(name: string, surroundings: Surroundings): string | undefined {
+  for (const place of placesOfProgram(name, surroundings)) {
+    const path = toOsBytes(resolve(surroundings.cwd ?? "/", place));
+    const stat = valueOf(tryReading(() => statSync(path)));
+    if (stat?.isFile() && stat.mode & 0o111) return fromOsBytes(realpathSync.native(path, "buffer"));
+  }
+  return undefined;
+}
+
+/** Throws if nothing has that name, which no capability could change. */
+export function requireProgram(name: string, surroundings: Surroundings): void {
+  if (placesOfProgram(name, surroundings).some((place) => existsSync(toOsBytes(place)))) return;
+  throw new CapscopeError("program-not-found", `Cannot run ${name}: no such file or directory.`);
+}
+
+/** The file whose capabilities the program gets: itself or, for a script, its interpreter, even behind `env`. */
+export function findExecutable(name: string, surroundings: Surroundings, depth = 0): string | undefined {
+  const path = findProgram(name, surroundings);
+  const program = path === undefined ? undefined : valueOf(readProgram(path));
+  if (program?.kind !== "script" || depth > 4) return path;
+  const { interpreter, argument } = program;
+  const named = basename(interpreter) === "env" ? argument.split(/\s+/).find((arg) => !/^-|=/.test(arg)) : undefined;
+  return findExecutable(named ?? interpreter, surroundings, depth + 1);
+}

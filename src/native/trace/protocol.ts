@@ -1,0 +1,57 @@
+// The three actions of tracing, and the report that each sends as it goes and at its end.
+import * as v from "valibot";
+import { METHODS, OUTCOMES, RUN_ENDINGS } from "../../model/trace/report";
+import { Caps, LaunchSchema, SurroundingsSchema } from "../action/launch-schema";
+import { Id, OsString } from "../helper/protocol";
+
+/** Node's timers reach no further than 24 days. */
+export const Seconds = v.pipe(v.number(), v.gtValue(0), v.maxValue(1_000_000));
+
+const SuccessSchema = v.variant("kind", [
+  v.strictObject({ kind: v.literal("exit"), timeoutSeconds: Seconds }),
+  v.strictObject({ kind: v.literal("output"), text: v.pipe(v.string(), v.nonEmpty()), timeoutSeconds: Seconds }),
+  v.strictObject({ kind: v.literal("uptime"), seconds: Seconds }),
+]);
+
+export const TRACE_REQUESTS = [
+  v.strictObject({ action: v.literal("trace"), launch: LaunchSchema }),
+  v.strictObject({ action: v.literal("watch"), process: v.strictObject({ pid: Id, startTime: v.number() }) }),
+  /** The launch's capabilities are the candidates. */
+  v.strictObject({
+    action: v.literal("minimize"),
+    launch: LaunchSchema,
+    success: SuccessSchema,
+    useTracing: v.boolean(),
+  }),
+] as const;
+export type TraceRequest = v.InferOutput<(typeof TRACE_REQUESTS)[number]>;
+
+/** What dist/trial.js is sent. It runs the program as if the `masked` files had no capabilities. */
+export const TrialSchema = v.strictObject({
+  launch: LaunchSchema,
+  surroundings: SurroundingsSchema,
+  masked: v.pipe(v.array(OsString), v.readonly()),
+});
+export type Trial = v.InferOutput<typeof TrialSchema>;
+
+export const TraceReportSchema = v.strictObject({
+  outcome: v.picklist(OUTCOMES),
+  needed: Caps,
+  method: v.nullable(v.picklist(METHODS)),
+  checks: v.array(
+    v.strictObject({
+      capability: Id,
+      granted: v.boolean(),
+      mattered: v.boolean(),
+      count: v.number(),
+      pid: Id,
+      process: v.string(),
+      afterExec: v.boolean(),
+      syscall: v.nullable(v.string()),
+      errno: v.nullable(v.string()),
+    }),
+  ),
+  lost: v.number(),
+  runs: v.array(v.strictObject({ caps: Caps, succeeded: v.boolean(), ending: v.picklist(RUN_ENDINGS), status: Id })),
+  notes: v.array(v.string()),
+});

@@ -1,0 +1,91 @@
+// Feeds what an instance records to a tally, without ever holding the event loop for long.
+import { readdirSync } from "node:fs";
+import { setImmediate, setTimeout } from "node:timers/promises";
+import { valueOf } from "../../model/reading";
+import { parseEvent } from "../../model/trace/events";
+import { syscallNamer } from "../../model/trace/syscall-names";
+import { type Process, Tally } from "../../model/trace/tally";
+import { errnoName, tryReading } from "../errno";
+import { displayName, listProcesses } from "../proc/processes";
+import { readStatusIn, type Status } from "../proc/status";
+import type { TraceInstance } from "./instance";
+
+const SLICE_MS = 20;
+const IDLE_MS = 20;
+/** ERESTARTSYS and its kin: the call was interrupted by a signal, and no program ever sees these numbers. */
+const isRestart = (errno: number): boolean => errno >= 512 && errno <= 516;
+
+export class Recorder {
+  readonly tally = new Tally({
+    syscall: syscallNamer(process.arch),
+    errno: (errno) => (isRestart(errno) ? "EINTR" : errnoName(errno)),
+  });
+
+  constructor(readonly instance: TraceInstance) {}
+
+  /** The checks of a launcher count only once it executes the program. */
+  followLauncher(pid: number, name: string): void {
+    this.tally.follow(pid, { pid, name, execs: 0 });
+    this.instance.follow([pid]);
+  }
+
+  /** Follows a running process, with the threads and descendants that it has now. */
+  async followFamily(pid: number): Promise<void> {
+    const members = new Map<number, Process>();
+    // A task that is created before its parent is followed is found by the next round.
+    for (let round = 0; round < 10; round++) {
+      const family = familyOf(pid, (await listProcesses()).processes);
+      const followed = new Set(this.instance.followed());
+      const added = family.flatMap((status) => {
+        const member = members.get(status.pid) ?? { pid: status.pid, name: displayName(status), execs: 1 };
+        members.set(status.pid, member);
+        const tids = threadsOf(status.pid).filter((tid) => !followed.has(tid));
+        for (const tid of tids) this.tally.follow(tid, member);
+        return tids;
+      });
+      if (added.length === 0) return;
+      this.instance.follow(added);
+    }
+  }
+
+  isAnyAlive(): boolean {
+    return this.instance
+      .followed()
+      .some((tid) => valueOf(tryReading(() => readStatusIn(`/proc/${tid}`)))?.isZombie === false);
+  }
+
+  /** Reads while `work` lasts, and then what is left, so `work` must leave nothing that is still recorded. */
+  async during<T>(work: Promise<T>): Promise<T> {
+    const state = { isOver: false };
+    const end = (): void => void (state.isOver = true);
+    work.then(end, end);
+    for (;;) {
+      const wasOver = state.isOver;
+      const isDrained = this.readSlice();
+      if (wasOver && isDrained) break;
+      await (isDrained ? setTimeout(IDLE_MS) : setImmediate());
+    }
+    this.tally.finish();
+    return work;
+  }
+
+  private readSlice(): boolean {
+    for (const end = performance.now() + SLICE_MS; performance.now() < end;) {
+      const lines = this.instance.readLines();
+      if (!lines) return true;
+      for (const event of lines.map(parseEvent)) if (event) this.tally.add(event);
+    }
+    return false;
+  }
+}
+
+const threadsOf = (pid: number): number[] =>
+  valueOf(tryReading(() => readdirSync(`/proc/${pid}/task`)))?.map(Number) ?? [];
+
+/** We may be a descendant ourselves, and would then record our own reading without end. */
+function familyOf(pid: number, processes: readonly Status[]): Status[] {
+  const others = processes.filter((status) => status.pid !== process.pid);
+  const family = others.filter((status) => status.pid === pid);
+  for (const member of family) family.push(...others.filter(({ ppid }) => ppid === member.pid));
+  return family;
+}

@@ -1,0 +1,40 @@
+// Using what a trace or a search found.
+import * as vscode from "vscode";
+import { attempt, CapscopeError } from "../../model/errors";
+import { formatList } from "../../model/formats/list";
+import { type Grantee, SNIPPET_FORMATS, snippetOf, SNIPPETS } from "../../model/trace/snippets";
+import type { Syscalls } from "../../native/helper/protocol";
+import { hostKernel } from "../../native/host";
+import { fileCapsFor } from "../../native/trace/grantee";
+import { inert } from "../../views/inert";
+import type { FileEditor } from "../files/edit";
+import { launch } from "../run/launch";
+import { answered } from "../shared/commands";
+import { copy } from "../shared/input";
+
+export interface Answer extends Grantee {
+  /** As the user wrote it. */
+  readonly command: readonly string[];
+  readonly cwd: string | undefined;
+}
+
+export const runWith = ({ identity, caps, command, cwd }: Answer, sys: Syscalls): Promise<void> =>
+  launch({ user: String(identity.uid), caps: formatList(caps, hostKernel()) }, command, cwd, sys);
+
+export async function applyToFile({ path, caps, fileObstacle }: Answer, files: FileEditor): Promise<void> {
+  if (fileObstacle !== undefined) throw new CapscopeError("unsupported", fileObstacle);
+  await files.set(path, caps.isEmpty ? null : fileCapsFor(caps));
+}
+
+/** A format that cannot work stays in the list, to say why. */
+export async function copyAs(answer: Answer): Promise<void> {
+  const picks = SNIPPET_FORMATS.map((format) => {
+    const snippet = attempt(() => snippetOf(format, answer));
+    const detail =
+      snippet instanceof CapscopeError ? snippet.message : snippet.replace(/^#.*\n/gm, "").replace(/\s+/g, " ");
+    const description = snippet instanceof CapscopeError ? "not available" : "";
+    return { format, label: SNIPPETS[format].title, description, detail: inert(detail) };
+  });
+  const { format } = answered(await vscode.window.showQuickPick(picks, { title: "Copy the Answer As" }));
+  await copy(snippetOf(format, answer));
+}

@@ -1,0 +1,85 @@
+// Putting an answer into .vscode/launch.json, as an edit that keeps comments and can be undone.
+import { existsSync } from "node:fs";
+import { basename, relative } from "node:path";
+import { type JSONPath, modify, parse, type ParseError } from "jsonc-parser";
+import * as vscode from "vscode";
+import { shortNameOf } from "../../model/capability";
+import { CapscopeError } from "../../model/errors";
+import { inert } from "../../views/inert";
+import { supportedDebugger } from "../debug/register";
+import { answered } from "../shared/commands";
+import type { Answer } from "./answer";
+
+const EMPTY = '{\n  "version": "0.2.0",\n  "configurations": []\n}\n';
+
+export async function applyToLaunch(answer: Answer): Promise<void> {
+  const folder = await chooseFolder();
+  const uri = vscode.Uri.joinPath(folder.uri, ".vscode/launch.json");
+  const read = async (): Promise<string> =>
+    existsSync(uri.fsPath) ? (await vscode.workspace.openTextDocument(uri)).getText() : EMPTY;
+
+  const before = await read();
+  const capscope = { caps: [...answer.caps].map((capability) => shortNameOf(capability)) };
+  const existing = configurationsIn(before).flatMap((config, index) => {
+    if (!supportedDebugger(config)) return [];
+    const path: JSONPath = ["configurations", index, "capscope", "caps"];
+    return { label: inert(config.name), description: inert(config.type), path, value: capscope.caps };
+  });
+  const value = { ...newConfiguration(answer, folder), capscope };
+  const added = { label: "Add a configuration", description: value.type, path: ["configurations", -1], value };
+  const options = {
+    title: "Apply to a Launch Configuration",
+    placeHolder: "Those for Node and gdb can take capabilities",
+  };
+  const choice = answered(await vscode.window.showQuickPick([...existing, added], options));
+  if ((await read()) !== before) throw new CapscopeError("changed", "launch.json changed meanwhile. Try again.");
+
+  if (!existsSync(uri.fsPath)) await vscode.workspace.fs.writeFile(uri, Buffer.from(EMPTY));
+  await write(await vscode.window.showTextDocument(uri), choice.path, choice.value);
+}
+
+async function chooseFolder(): Promise<vscode.WorkspaceFolder> {
+  const [first, ...others] = vscode.workspace.workspaceFolders ?? [];
+  if (!first) throw new CapscopeError("not-found", "Launch configurations belong to a folder. Open one first.");
+  return others.length === 0 ? first : answered(await vscode.window.showWorkspaceFolderPick());
+}
+
+function configurationsIn(text: string): vscode.DebugConfiguration[] {
+  const errors: ParseError[] = [];
+  const json = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true }) as unknown;
+  const { configurations = [] } = (json ?? {}) as { configurations?: unknown };
+  const isNamed = (config: Partial<vscode.DebugConfiguration> | null): boolean => typeof config?.name === "string";
+  if (errors.length === 0 && Array.isArray(configurations) && configurations.every(isNamed)) {
+    return configurations as vscode.DebugConfiguration[];
+  }
+  throw new CapscopeError("invalid-input", ".vscode/launch.json has errors, so it was left alone. Mend them first.");
+}
+
+function newConfiguration({ path, args, cwd }: Answer, folder: vscode.WorkspaceFolder): vscode.DebugConfiguration {
+  const portable = (file: string): string => {
+    const inside = relative(folder.uri.fsPath, file);
+    return inside.startsWith("..") ? file : `\${workspaceFolder}${inside && "/"}${inside}`;
+  };
+  const common = {
+    name: `${basename(path)} with capabilities`,
+    request: "launch",
+    cwd: portable(cwd ?? folder.uri.fsPath),
+  };
+  if (/^node(js)?$/.test(basename(path))) return { type: "node", ...common, runtimeArgs: args };
+  return { type: /\.[cm]?js$/.test(path) ? "node" : "cppdbg", ...common, program: portable(path), args };
+}
+
+/** Unsaved changes of the user's are not ours to save. */
+async function write(editor: vscode.TextEditor, path: JSONPath, value: unknown): Promise<void> {
+  const { document, options } = editor;
+  const wasDirty = document.isDirty;
+  const formattingOptions = { insertSpaces: options.insertSpaces !== false, tabSize: Number(options.tabSize) };
+  const edit = new vscode.WorkspaceEdit();
+  for (const { offset, length, content } of modify(document.getText(), path, value, { formattingOptions })) {
+    const range = new vscode.Range(document.positionAt(offset), document.positionAt(offset + length));
+    edit.replace(document.uri, range, content);
+    editor.revealRange(range);
+  }
+  const isDone = (await vscode.workspace.applyEdit(edit)) && (wasDirty || (await document.save()));
+  if (!isDone) throw new CapscopeError("system", "launch.json could not be written.");
+}

@@ -1,0 +1,46 @@
+import * as v from "valibot";
+import * as vscode from "vscode";
+import { CapscopeError } from "../../model/errors";
+import { DEFAULT_TIMEOUT_SECONDS, type Success } from "../../model/trace/report";
+import { check } from "../../native/check";
+import { Seconds } from "../../native/trace/protocol";
+import { answered } from "../shared/commands";
+import { askFor } from "../shared/input";
+
+const KINDS = [
+  { choice: "exit", label: "It exits with status 0" },
+  { choice: "output", label: "It prints a line", description: "for a server, which is then stopped" },
+  { choice: "uptime", label: "It stays up for a time", description: "for a server, which is then stopped" },
+] as const;
+
+export async function askSuccess(title: string): Promise<Success> {
+  const setting = vscode.workspace.getConfiguration("capscope").get("trace.timeoutSeconds", DEFAULT_TIMEOUT_SECONDS);
+  const timeoutSeconds = check(Seconds, setting, 'The "capscope.trace.timeoutSeconds" setting');
+  const options = { title, placeHolder: "When has a run succeeded?", ignoreFocusOut: true };
+  const { choice: kind } = answered(await vscode.window.showQuickPick(KINDS, options));
+  switch (kind) {
+    case "exit":
+      return { kind, timeoutSeconds };
+    case "output": {
+      const prompt = "Text that it prints only once it works. It is matched as it is, anywhere in a line.";
+      return {
+        kind,
+        timeoutSeconds,
+        text: await askFor(parseText, { title: "Wait for Output", prompt, placeHolder: "Listening on" }),
+      };
+    }
+    case "uptime":
+      return {
+        kind,
+        seconds: await askFor(parseSeconds, { title: "Stay Up", prompt: "For how many seconds?", value: "3" }),
+      };
+  }
+}
+
+function parseText(text: string): string {
+  if (text) return text;
+  throw new CapscopeError("invalid-input", "Give some text to wait for.");
+}
+
+const parseSeconds = (text: string): number =>
+  check(v.message(Seconds, "expected a number above 0"), Number(text), "The time");

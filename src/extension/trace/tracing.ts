@@ -1,0 +1,172 @@
+// "Trace Capability Checks" and "Find Least Capabilities", from the first prompt to the answer. One runs at a time.
+import { basename } from "node:path";
+import * as vscode from "vscode";
+import { CapSet } from "../../model/cap-set";
+import { CapscopeError, hasCode } from "../../model/errors";
+import { formatList } from "../../model/formats/list";
+import type { Launch } from "../../model/launch";
+import { valueOf } from "../../model/reading";
+import type { TraceReport } from "../../model/trace/report";
+import { check } from "../../native/check";
+import { tryReading } from "../../native/errno";
+import type { Syscalls } from "../../native/helper/protocol";
+import { hostKernel } from "../../native/host";
+import { readProcessLink } from "../../native/proc/details";
+import { type ProcessRef, readCommandLine } from "../../native/proc/processes";
+import { readStatus } from "../../native/proc/status";
+import { readSurroundings } from "../../native/proc/surroundings";
+import { granteeOf } from "../../native/trace/grantee";
+import { requireTracing } from "../../native/trace/obstacles";
+import { planSearch, planTrace, planWatch, type TracePlan } from "../../native/trace/plan";
+import { TraceReportSchema } from "../../native/trace/protocol";
+import { inert } from "../../views/inert";
+import type { Shown } from "../../views/trace/nodes";
+import { askCommand, askUser } from "../run/prompts";
+import { confirmAction, runAction } from "../shared/actions";
+import { answered } from "../shared/commands";
+import { pickCapabilities } from "../shared/pick-capabilities";
+import { pathIn, processIn } from "../shared/targets";
+import type { Answer } from "./answer";
+import { askSuccess } from "./prompts";
+import { TraceView, VIEW_ID } from "./view";
+
+/** What is traced. The next prompts start from it. */
+interface Target extends Pick<Launch, "command" | "identity"> {
+  readonly cwd: string | undefined;
+}
+
+const workspaceFolder = (): string | undefined => vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
+
+export class Tracing {
+  private readonly view = new TraceView();
+  private current: { shown: Shown; readonly target: Target; readonly stop: AbortController } | undefined;
+  private last: Partial<Target> = {};
+
+  constructor(private readonly sys: Syscalls) {}
+
+  get answer(): Answer {
+    const { shown, target } = this.current ?? {};
+    if (shown?.grantee && target) return { ...shown.grantee, command: target.command, cwd: target.cwd };
+    throw new CapscopeError("not-found", 'There is no answer yet. Start with "Find Least Capabilities…".');
+  }
+
+  async trace(argument: unknown): Promise<void> {
+    try {
+      requireTracing();
+      const process = processIn(argument);
+      await (process ? this.start(planWatch(process), describeProcess(process)) : this.traceProgram(argument));
+    } catch (error) {
+      if (!hasCode(error, "no-tracing")) throw error;
+      const message = inert(`${error.message} A search by running the program needs no tracing.`);
+      answered(await vscode.window.showWarningMessage(message, "Find Least Capabilities…"));
+      await this.minimize(argument);
+    }
+  }
+
+  async minimize(argument: unknown): Promise<void> {
+    const title = (step: number): string => `Find Least Capabilities (${step}/3)`;
+    const { command, user, cwd } = await this.askProgram(argument, title);
+    const search = { success: await askSuccess(title(3)), useTracing: true };
+    const plan = await planSearch({ user }, command, search, this.sys);
+    await this.start(plan, { ...plan.request.launch, cwd });
+  }
+
+  stop(): void {
+    this.current?.stop.abort();
+  }
+
+  async close(): Promise<void> {
+    this.stop();
+    this.current = undefined;
+    await this.view.show(undefined);
+  }
+
+  dispose(): void {
+    this.stop();
+    this.view.dispose();
+  }
+
+  private async traceProgram(argument: unknown): Promise<void> {
+    const title = (step: number): string => `Trace Capability Checks (${step}/3)`;
+    const { command, user, cwd } = await this.askProgram(argument, title);
+    const caps = formatList(await pickCapabilities(title(3), CapSet.empty), hostKernel());
+    const plan = await planTrace({ user, caps }, command, this.sys);
+    await this.start(plan, { ...plan.request.launch, cwd });
+  }
+
+  private async askProgram(argument: unknown, title: (step: number) => string) {
+    const [process, path] = [processIn(argument), pathIn(argument)];
+    const draft: Partial<Target> = process ? describeProcess(process) : path ? { command: [path] } : this.last;
+    const command = await askCommand(title(1), draft.command ?? []);
+    // A process's folder is right only for its own command.
+    const cwd = (command === draft.command ? draft.cwd : undefined) ?? workspaceFolder();
+    return { command, cwd, user: await askUser(title(2), draft.identity?.uid) };
+  }
+
+  private async start(plan: TracePlan, target: Target): Promise<void> {
+    const isSearch = plan.request.action === "minimize";
+    await confirm(plan, isSearch);
+    this.stop();
+    const shown: Shown = { subject: plan.subject, isSearch };
+    const mine = (this.current = { shown, target, stop: new AbortController() });
+    this.last = target;
+    const update = async (change: Partial<Shown>): Promise<void> => {
+      mine.shown = { ...mine.shown, ...change };
+      if (this.current === mine) await this.view.show(mine.shown);
+    };
+    await update({});
+    await vscode.commands.executeCommand(`${VIEW_ID}.focus`);
+
+    try {
+      const { signal } = mine.stop;
+      const onEvent = (event: unknown): void => void update({ report: readReport(event) });
+      const name = `${isSearch ? "Search" : "Trace"}: ${basename(target.command[0] ?? "")}`;
+      // A process that is only watched prints nothing here, and its folder may be closed to the user.
+      const terminal = plan.request.action === "watch" ? {} : { cwd: target.cwd, hold: true };
+      const result = await vscode.window.withProgress({ location: { viewId: VIEW_ID } }, () =>
+        runAction({ ...plan, ...terminal, name, signal, onEvent }),
+      );
+      await update(await this.concluded(readReport(result), target));
+    } catch (error) {
+      const { report } = mine.shown;
+      if (report) await update({ report: { ...report, outcome: isSearch ? "cancelled" : "traced" } });
+      else if (this.current === mine) await this.view.show((this.current = undefined));
+      // Closing the terminal is one more way to stop.
+      const wasStopped = hasCode(error, "elevation-cancelled") && (report !== undefined || mine.stop.signal.aborted);
+      if (!wasStopped) throw error;
+    }
+  }
+
+  private async concluded(report: TraceReport, target: Target): Promise<Partial<Shown>> {
+    if (report.outcome !== "found" && report.outcome !== "traced") return { report };
+    try {
+      return { report, grantee: await granteeOf(target, report, { ...readSurroundings(), cwd: target.cwd }, this.sys) };
+    } catch (error) {
+      if (!(error instanceof CapscopeError)) throw error;
+      return { report: { ...report, notes: [...report.notes, error.message] } };
+    }
+  }
+}
+
+const readReport = (report: unknown): TraceReport => check(TraceReportSchema, report, "The trace's report");
+
+/** A search is announced even to root, since it repeats the program's side effects. */
+async function confirm(plan: TracePlan, isSearch: boolean): Promise<void> {
+  const needsRoot = plan.lacking.length > 0;
+  if (!needsRoot && !isSearch) return;
+  await confirmAction(plan, {
+    title: isSearch ? `Run ${plan.subject} several times?` : `Trace ${plan.subject}?`,
+    detail: `${plan.announcement}${needsRoot ? " One process of Capscope stays root until this ends or you stop it." : ""}`,
+    button: isSearch ? "Search" : "Trace",
+  });
+}
+
+function describeProcess({ pid }: ProcessRef): Target {
+  const { uid, gid, groups, name } = readStatus(pid);
+  const [program = name, ...args] = valueOf(tryReading(() => readCommandLine(pid))) ?? [];
+  return {
+    command: [valueOf(readProcessLink(pid, "exe")) ?? program, ...args],
+    identity: { uid: uid.effective, gid: gid.effective, groups },
+    cwd: valueOf(readProcessLink(pid, "cwd")),
+  };
+}

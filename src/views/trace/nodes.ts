@@ -1,0 +1,130 @@
+// The rows of the Trace view: the answer and what to do with it, then the evidence.
+import { basename } from "node:path";
+import * as vscode from "vscode";
+import { shortNameOf } from "../../model/capability";
+import { printable } from "../../model/printable";
+import { counted, summarize } from "../../model/summary";
+import type { Check } from "../../model/trace/checks";
+import { describeCall, describeEnding, describeLoss, type Run, type TraceReport } from "../../model/trace/report";
+import { verdictOf } from "../../model/trace/report";
+import type { Grantee } from "../../model/trace/snippets";
+import { keyOf } from "../../model/trace/tally";
+import { hostKernel } from "../../native/host";
+import { capabilityItem, iconOfSet, row } from "../rows";
+
+export interface Shown {
+  /** "./server as nobody", already printable. */
+  readonly subject: string;
+  readonly isSearch: boolean;
+  /** Undefined until it has begun, which may wait for a password. */
+  readonly report?: TraceReport | undefined;
+  /** Set once there is an answer to use. */
+  readonly grantee?: Grantee | undefined;
+}
+
+export interface TraceNode {
+  readonly id: string;
+  readonly item: vscode.TreeItem;
+  readonly children?: readonly TraceNode[];
+}
+
+const themed = (icon: string, colour: string): vscode.ThemeIcon =>
+  new vscode.ThemeIcon(icon, new vscode.ThemeColor(colour));
+const GOOD = themed("pass", "testing.iconPassed");
+const BAD = themed("error", "testing.iconFailed");
+
+export const isRunning = ({ report }: Shown): boolean => (report?.outcome ?? "running") === "running";
+
+/** The text above the rows, which, unlike a row, wraps. */
+export function messageOf({ subject, isSearch, report }: Shown): string {
+  if (!report) return `Waiting in the terminal to start on ${subject}…`;
+  const state =
+    report.outcome !== "running"
+      ? verdictOf(report, hostKernel())
+      : [isSearch ? `Run ${report.runs.length + 1} of ${subject}…` : `Tracing ${subject}…`];
+  return printable([...state, ...report.notes].join(" "));
+}
+
+export function nodesOf(shown: Shown): TraceNode[] {
+  const { report, isSearch } = shown;
+  const stop = isRunning(shown)
+    ? [action("capscope.trace.stop", isSearch ? "Cancel the Search" : "Stop Tracing", "debug-stop")]
+    : [];
+  if (!report) return stop;
+
+  const { checks, lost, runs } = report;
+  const [mattered, routine] = [checks.filter((check) => check.mattered), checks.filter((check) => !check.mattered)];
+  const loss = row(`${counted(lost, "event")} lost`, "checks may be missing", {
+    icon: themed("warning", "list.warningForeground"),
+    tooltip: describeLoss(lost),
+  });
+  return [
+    ...stop,
+    ...answerNodes(shown, report),
+    ...(lost > 0 ? [{ id: "lost", item: loss }] : []),
+    ...group("Checks that mattered", total(mattered), mattered.map(checkNode), true),
+    ...group("Routine probes", total(routine), routine.map(checkNode), false),
+    ...group("Runs", runs.length, isSearch ? runs.map(runNode) : [], report.method === null),
+  ];
+}
+
+const total = (checks: readonly Check[]): number => checks.reduce((sum, { count }) => sum + count, 0);
+
+function group(label: string, count: number, children: TraceNode[], isExpanded: boolean): TraceNode[] {
+  const item = row(label, count.toLocaleString("en"), { isExpandable: true, isExpanded });
+  return children.length > 0 ? [{ id: label, item, children }] : [];
+}
+
+const action = (command: string, title: string, icon: string, description = ""): TraceNode => ({
+  id: command,
+  item: row(title, description, { icon, command: { command, title } }),
+});
+
+function answerNodes({ grantee }: Shown, { outcome, needed }: TraceReport): TraceNode[] {
+  if (outcome !== "found" && outcome !== "traced") return [];
+  const prove =
+    outcome === "traced"
+      ? [action("capscope.minimize", "Find Least Capabilities…", "beaker", "proves it by running")]
+      : [];
+  if (outcome === "traced" && needed.isEmpty) return prove;
+
+  const children = [...needed].map((capability) => ({ id: `needs:${capability}`, item: capabilityItem(capability) }));
+  const answer = row(outcome === "found" ? "Needs" : "Probably needs", summarize(needed, hostKernel()), {
+    icon: iconOfSet(needed),
+    isExpanded: !needed.isEmpty,
+  });
+  return [{ id: `answer:${needed.toHex()}`, item: answer, children }, ...prove, ...(grantee ? useNodes(grantee) : [])];
+}
+
+function useNodes({ caps, path, fileObstacle }: Grantee): TraceNode[] {
+  const copy = action("capscope.trace.copy", "Copy As…", "copy", "setcap, systemd, Docker, Compose, Kubernetes");
+  if (caps.isEmpty) return [copy];
+  const name = printable(basename(path));
+  const onFile =
+    fileObstacle === undefined
+      ? action("capscope.trace.applyToFile", `Apply to the File ${name}…`, "file-binary")
+      : { id: "obstacle", item: row("Not for the file", printable(fileObstacle), { icon: "circle-slash" }) };
+  return [
+    action("capscope.trace.run", "Run with These", "play"),
+    onFile,
+    action("capscope.trace.applyToLaunch", "Apply to a Launch Configuration…", "debug-alt"),
+    copy,
+  ];
+}
+
+function checkNode(check: Check): TraceNode {
+  const { capability, granted, mattered, count, process, pid } = check;
+  const who = printable(pid === 0 ? process : `${process} (${pid})`);
+  const description = `${describeCall(check)} · ${granted ? "granted" : "denied"} ×${count.toLocaleString("en")} · ${who}`;
+  const icon = mattered ? (granted ? GOOD : BAD) : granted ? "check" : "close";
+  return { id: `check:${keyOf(check)}`, item: row(shortNameOf(capability, hostKernel()), description, { icon }) };
+}
+
+function runNode(run: Run, index: number): TraceNode {
+  const description = `${run.succeeded ? "succeeded" : "failed"} · ${describeEnding(run)}`;
+  const item = row(`${index + 1}. ${summarize(run.caps, hostKernel(), 2)}`, description, {
+    icon: run.succeeded ? GOOD : BAD,
+    tooltip: `With ${summarize(run.caps, hostKernel())}: ${description}`,
+  });
+  return { id: `run:${index}`, item };
+}

@@ -9,12 +9,18 @@ const CONDITIONS = {
   /** Root in a user namespace will do. */
   capabilities: isRoot,
   root: isRoot && hasAllUsers,
+  /** Root on the host: tracefs is of no use in a container's pid namespace. */
+  tracing:
+    isRoot &&
+    hasAllUsers &&
+    fs.readlinkSync("/proc/self/ns/pid") === "pid:[4026531836]" &&
+    fs.readFileSync("/proc/filesystems", "utf8").includes("tracefs"),
 };
 
 export const findProgram = (name) =>
   spawnSync("sh", ["-c", 'command -v "$0"', name], { encoding: "utf8" }).stdout.trim() || undefined;
 
-/** Each requirement is "capabilities", "root" or the name of a program. Gives the first that is not met. */
+/** Each requirement is one of the conditions or the name of a program. Gives the first that is not met. */
 export const unmet = (...requirements) => requirements.find((name) => !(CONDITIONS[name] ?? findProgram(name)));
 
 /** Inside `describe`: every test in it needs these. */

@@ -6,4 +6,5 @@ export const COMMANDS = new Map<string, () => Promise<{ register(program: Comman
   ["decode", () => import("./decode")],
   ["file", () => import("./file")],
   ["run", () => import("./run")],
+  ["trace", () => import("./trace")],
 ]);

@@ -9,18 +9,21 @@ import * as hover from "../hover/register";
 import * as processes from "../processes/register";
 import * as run from "../run/register";
 import { LazyHelper } from "../shared/helper";
+import * as trace from "../trace/register";
 
 export function activate({ subscriptions, globalStorageUri }: vscode.ExtensionContext): CapscopeApi {
   void vscode.commands.executeCommand("setContext", "capscope.isLinuxHost", isLinux);
   const helper = new LazyHelper();
+  const fileFeatures = files.register(helper, globalStorageUri);
   subscriptions.push(
     helper,
     hover.register(),
     decode.register(),
     processes.register(helper),
-    files.register(helper, globalStorageUri),
+    fileFeatures,
     run.register(helper),
     debug.register(helper),
+    trace.register(helper, fileFeatures.editor),
   );
   return createApi(helper);
 }

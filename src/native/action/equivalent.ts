@@ -7,6 +7,7 @@ import type { Launch } from "../../model/launch";
 import { SECUREBITS, securebitNames } from "../../model/securebits";
 import { joinWords } from "../../model/shell-words";
 import { hostKernel } from "../host";
+import { traceCommand } from "../trace/equivalent";
 import { findElevator } from "./elevation";
 import type { Elevator, Request } from "./protocol";
 
@@ -24,6 +25,10 @@ function commandsOf(request: Request): string[][] {
       return request.writes.map(({ path, value }) => setcap(path, value));
     case "launch":
       return [setpriv(request.launch)];
+    case "trace":
+    case "watch":
+    case "minimize":
+      return [traceCommand(request)];
   }
 }
 

@@ -7,11 +7,13 @@ import * as v from "valibot";
 import { CapscopeError, ERROR_CODES, messageOf } from "../../model/errors";
 import { METHODS } from "../helper/protocol";
 import { LaunchOptionsSchema } from "../launch-options";
+import { TRACE_REQUESTS } from "../trace/protocol";
 import { LaunchSchema } from "./launch-schema";
 
 export const RequestSchema = v.variant("action", [
   v.strictObject({ action: v.literal("write-attributes"), writes: v.array(METHODS.writeAttribute.params) }),
   v.strictObject({ action: v.literal("launch"), launch: LaunchSchema }),
+  ...TRACE_REQUESTS,
 ]);
 export type Request = v.InferOutput<typeof RequestSchema>;
 

@@ -5,6 +5,7 @@ import { createInterface } from "node:readline";
 import { isatty } from "node:tty";
 import { attempt, CapscopeError, messageOf } from "../../model/errors";
 import { printable } from "../../model/printable";
+import { exitStatusOf } from "../../model/trace/report";
 import { SurroundingsSchema } from "../action/launch-schema";
 import { failureReport, type Request, RequestSchema, toLine } from "../action/protocol";
 import { connectTo, send } from "../action/socket";
@@ -15,23 +16,32 @@ import type { Surroundings } from "../proc/surroundings";
 import { writeAttribute } from "../sys/attribute";
 import { sendStderrToStdout } from "../sys/exec";
 import { become } from "../sys/launch";
+import { performTrace } from "../sys/trace/session";
 
 export interface ActionContext {
   /** The user's. Its environment is only ever data here, for a program that has dropped privilege. */
   readonly surroundings: Surroundings;
   /** Aborted when the editor asks to stop, or is gone. */
   readonly signal: AbortSignal;
+  /** Reports progress. While the editor is behind, events are dropped, so each must stand alone. */
   emit(event: unknown): void;
 }
 
-function perform(request: Request, { surroundings }: ActionContext): unknown {
+function perform(request: Request, context: ActionContext): unknown {
   switch (request.action) {
     case "write-attributes":
       return request.writes
         .map((write) => attempt(() => writeAttribute(write)))
         .map((outcome) => (outcome instanceof CapscopeError ? failureReport(outcome) : outcome));
     case "launch":
-      return become(request.launch, surroundings);
+      return become(request.launch, context.surroundings);
+    case "trace":
+    case "watch":
+    case "minimize":
+      return performTrace(request, context).then((report) => {
+        process.exitCode = exitStatusOf(report);
+        return report;
+      });
   }
 }
 
@@ -45,10 +55,12 @@ async function main([json = "", socketPath = ""]: string[]): Promise<number> {
     const [line] = (await once(lines, "line", { signal: stop.signal })) as [string];
     const surroundings = checkJson(SurroundingsSchema, line, "The environment");
     returnTo(surroundings);
-    const emit = (event: unknown): void => void socket.write(toLine({ type: "event", event }));
+    const emit = (event: unknown): void => {
+      if (!socket.writableNeedDrain) socket.write(toLine({ type: "event", event }));
+    };
     const result = await perform(request, { surroundings, signal: stop.signal, emit });
     await send(socket, toLine({ type: "done", result }));
-    return 0;
+    return Number(process.exitCode ?? 0);
   } catch (error) {
     await send(socket, toLine(failureReport(error)));
     throw error;

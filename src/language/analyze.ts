@@ -1,0 +1,70 @@
+// The entry point: a file's text in, findings and places out. The editor and `capscope lint` both call it.
+import { attempt, CapscopeError } from "../model/errors";
+import { checkCode } from "./code/check";
+import { checkJson, checkYaml } from "./containers/check";
+import { type Dialect, dialectOf, DIALECTS, withSlashes } from "./dialects";
+import { checkLimit } from "./limits";
+import { type Finding, type MainProcess, type Options, Report, type Slot } from "./report";
+import { checkDockerfile } from "./shell/dockerfile";
+import { checkMakefile } from "./shell/makefile";
+import { checkScript } from "./shell/script";
+import { Silencer } from "./silence";
+import { checkUnit } from "./systemd/check";
+
+export interface Source {
+  /** Its name and folders tell the dialect, and whether a unit is a user's. The file need not exist. */
+  readonly path: string;
+  readonly text: string;
+  /** The editor's name for its language, for where the path says nothing. */
+  readonly languageId?: string;
+}
+
+/** Each list is in the order of the text. */
+export interface Analysis {
+  readonly findings: readonly Finding[];
+  readonly slots: readonly Slot[];
+  readonly processes: readonly MainProcess[];
+}
+
+const NOTHING: Analysis = { findings: [], slots: [], processes: [] };
+
+function check(report: Report, dialect: Dialect): void {
+  checkLimit("size", report.text.length);
+  switch (dialect) {
+    case "systemd":
+      return checkUnit(report);
+    case "yaml":
+      return checkYaml(report);
+    case "json":
+    case "devcontainer":
+      return checkJson(report, dialect === "devcontainer");
+    case "shell":
+      return checkScript(report);
+    case "dockerfile":
+      return void checkDockerfile(report);
+    case "makefile":
+      return checkMakefile(report);
+    default:
+      return checkCode(report, dialect);
+  }
+}
+
+export function analyze({ path, text, languageId }: Source, options: Options = {}): Analysis {
+  const dialect = dialectOf(path, text, languageId);
+  if (!dialect || !DIALECTS[dialect].sign.test(text)) return NOTHING;
+
+  // A byte-order mark and a lone carriage return both become a line feed, which moves nothing.
+  const report = new Report(text.replace(/^\ufeff|\r(?!\n)/g, "\n"), withSlashes(path), options);
+  const failure = attempt(() => check(report, dialect));
+  if (failure instanceof CapscopeError) report.add("analysis-skipped", { start: 0, end: 0 }, failure.message);
+
+  let findings = [...report.findings.values()].filter(({ code }) => !options.ignore?.includes(code));
+  if (findings.length > 0 && text.includes("capscope-ignore")) {
+    const silencer = new Silencer(text, dialect);
+    findings = findings.filter((finding) => !silencer.covers(finding));
+  }
+  return { findings: inOrder(findings), slots: inOrder(report.slots), processes: inOrder(report.processes) };
+}
+
+const inOrder = <T extends Finding | Slot | MainProcess>(items: T[]): T[] =>
+  items.sort((a, b) => a.span.start - b.span.start);

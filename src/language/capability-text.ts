@@ -1,0 +1,52 @@
+// libcap's text and IAB formats, where a script or a program spells them out.
+import type { CapState } from "../model/cap-state";
+import { attempt, CapscopeError, ParseError } from "../model/errors";
+import { parseIab } from "../model/formats/iab";
+import { parseText } from "../model/formats/text";
+import { CATALOG_KERNEL } from "../model/kernel";
+import { type Entry, markName } from "./names";
+import { changeTo, fix, type Fix, replacement, type Report, sliceWord, type Word, wordsIn } from "./report";
+import { isUnknowable } from "./templates";
+
+/** Gives undefined for text that is invalid or cannot be known. */
+export function readText(report: Report, word: Word): { state: CapState; names: Entry[] } | undefined {
+  const names = wordsIn(word, /(?<=^|[\s,])\w+/g).map((name) => markName(report, name, "text"));
+  if (isUnknowable(word.value)) return undefined;
+  const state = attempt(() => parseText(word.value, CATALOG_KERNEL));
+  if (!(state instanceof CapscopeError)) return { state, names };
+  reject(report, word, state);
+  return undefined;
+}
+
+export function readIab(report: Report, word: Word): void {
+  for (const name of wordsIn(word, /\w+/g)) markName(report, name, "libcap");
+  if (isUnknowable(word.value.replace(/(?<=^|[,!^])%(?=[!^]*cap_)/gi, ""))) return;
+  const iab = attempt(() => parseIab(word.value));
+  if (iab instanceof CapscopeError) reject(report, word, iab);
+}
+
+function reject(report: Report, word: Word, error: CapscopeError): void {
+  const isPlaced = error instanceof ParseError && error.span.end > error.span.start;
+  const { span } = isPlaced ? sliceWord(word, error.span.start, error.span.end) : word;
+  const suggestion = error instanceof ParseError ? error.suggestion : undefined;
+  const mended = mendedText(word.value);
+  report.add("invalid-text", span, `libcap rejects this text. ${error.message}`, {
+    fix: mended ? rewrite(report, word, mended) : suggestion !== undefined && changeTo(span, suggestion),
+  });
+}
+
+/** Commas go between names and spaces between clauses, and people swap them. Gives only text that is valid. */
+export function mendedText(text: string): string | undefined {
+  const mended = text
+    .replace(/\s+/g, " ")
+    .replace(/(?<=[=+-][eip]{1,3}), ?/g, " ")
+    .replace(/, |(?<=cap_\w{1,30}) (?=cap_)/gi, ",")
+    .replace(/(?<=cap_\w{1,30}) ?([=+]) ?/gi, "$1");
+  return attempt(() => parseText(mended, CATALOG_KERNEL)) instanceof CapscopeError ? undefined : mended;
+}
+
+/** Replaces a whole word, with quotes if the new text needs them and the word has none. */
+export function rewrite({ text }: Report, { span }: Word, value: string): Fix {
+  const needsQuotes = value.includes(" ") && !/["']/.test(text.charAt(span.start - 1));
+  return fix(`Change to ${value}`, replacement(span, needsQuotes ? `'${value}'` : value));
+}

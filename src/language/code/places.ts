@@ -1,0 +1,97 @@
+// The places in source code where a capability belongs, in each ecosystem's spelling.
+import { distance } from "fastest-levenshtein";
+import { findCapability, nearestName } from "../../model/capability";
+import { readIab, readText } from "../capability-text";
+import { markName, readName } from "../names";
+import { changeTo, type Report, type Word, wordAt, wordsIn } from "../report";
+import type { SpellingName } from "../spellings";
+import type { Language } from "./source";
+
+interface Place {
+  /** Ends with a group that captures the name, or a list of names. */
+  readonly pattern: RegExp;
+  readonly spelling: SpellingName;
+  /** What the file must mention, where the pattern alone could be another library's. */
+  readonly library?: RegExp;
+  /** Nothing but a Linux capability can stand here, so a name that is nearly one is a mistake. */
+  readonly isCertain?: true;
+}
+
+const ARGUMENT = String.raw`[^,;()]{1,80},\s*`;
+const CALLS = [
+  String.raw`(?:capable|cap_(?:get|drop)_bound|cap_[gs]et_ambient|CAP_TO_(?:MASK|INDEX)|CAP_IS_SUPPORTED)\s*\(\s*`,
+  String.raw`(?:ns_capable|cap_get_flag|cap_raised?|cap_lower|capng_have_capability)\s*\(${ARGUMENT}`,
+  String.raw`capng_updatev?\s*\(${ARGUMENT}${ARGUMENT}`,
+  String.raw`PR_(?:CAPBSET_(?:READ|DROP)|CAP_AMBIENT_(?:RAISE|LOWER|IS_SET))\s*,\s*`,
+];
+const EVERYWHERE: readonly Place[] = [
+  {
+    pattern: new RegExp(String.raw`\b(?:${CALLS.join("|")})(?:\w+(?:\.|::))?(\w+)`, "g"),
+    spelling: "constant",
+    isCertain: true,
+  },
+];
+
+const PLACES: Readonly<Record<Language, readonly Place[]>> = {
+  c: [
+    { pattern: /\bcap_value_t\s+\w+\s*(?:\[\w*\]\s*)?=\s*\{?([\w\s,]+)/g, spelling: "constant", isCertain: true },
+    { pattern: /\b(CAP_\w*)/g, spelling: "constant", library: /(?:sys|linux)\/capability\.h|cap-ng\.h/ },
+  ],
+  go: [
+    { pattern: /\b(?:unix|capability)\.(CAP_\w*)/g, spelling: "constant" },
+    { pattern: /\bcap\.([A-Z][A-Z_]*)\b/g, spelling: "bareConstant", library: /libcap\/cap"/ },
+  ],
+  rust: [
+    { pattern: /\bCapability::(\w+)/g, spelling: "constant", library: /\bcaps::/ },
+    { pattern: /\bCapability::(\w+)/g, spelling: "variant", library: /\boci_spec::/ },
+    { pattern: /\bCapability(?:Set|Flags)::(\w+)/g, spelling: "bareConstant", library: /\brustix::/ },
+    { pattern: /\bCap::(\w+)/g, spelling: "bareConstant", library: /\bcapctl::/ },
+  ],
+  python: [
+    { pattern: /\b(?:prctl|capng)\.(CAP_\w*)/g, spelling: "constant" },
+    { pattern: /\bprctl\.(?:cap_(?:effective|permitted|inheritable|ambient)|capbset)\.(\w+)/g, spelling: "attribute" },
+    { pattern: /\bCap\.(\w+)/g, spelling: "bareConstant", library: /\bpyprctl\b/ },
+  ],
+  javascript: [],
+};
+
+export function checkPlaces(report: Report, code: string, language: Language): void {
+  let defined: Set<string> | undefined;
+  for (const { pattern, spelling, library, isCertain } of [...EVERYWHERE, ...PLACES[language]]) {
+    if (library && !library.test(report.text)) continue;
+    for (const { 0: match, 1: names = "", index } of code.matchAll(pattern)) {
+      for (const word of wordsIn(wordAt(names, index + match.length - names.length), /\w+/g)) {
+        const { meaning } = markName(report, word, spelling);
+        if (!isCertain || meaning !== undefined || !/^CAP_[A-Z_]+$/.test(word.value)) continue;
+        defined ??= new Set(code.match(/(?<=define[ \t]{1,8})CAP_\w+|\bCAP_\w+(?=\s*[:=])/g));
+        if (!defined.has(word.value)) checkTypo(report, word);
+      }
+    }
+  }
+  checkLiterals(report, code);
+}
+
+/** Another header may define any name, so only a slip of one or two letters counts. */
+function checkTypo(report: Report, { value, span }: Word): void {
+  const nearest = nearestName(value);
+  if (nearest === undefined || distance(value, nearest) > 2 || findCapability(value) !== undefined) return;
+  report.add("unknown-capability", span, `"${value}" is not a capability. Did you mean ${nearest}?`, {
+    fix: changeTo(span, nearest),
+    severity: "warning",
+  });
+}
+
+/** Strings that go straight to libcap. */
+function checkLiterals(report: Report, code: string): void {
+  const calls = /\b(cap_from_text|cap_iab_from_text|cap_from_name|cap\.(?:IAB)?From(?:Text|Name))\(\s*b?("+)\s*[,)]/g;
+  for (const { 0: match, 1: name = "", 2: quotes = "", index } of code.matchAll(calls)) {
+    const start = index + match.indexOf('"') + 1;
+    const word = wordAt(report.text.slice(start, start + quotes.length - 2), start);
+    if (/[\\"']/.test(word.value)) continue;
+    // libcap's Go package reads text a little differently from the C library, whose rules we know.
+    if (name.startsWith("cap.")) for (const part of wordsIn(word, /(?<![\w=+-])\w+/g)) markName(report, part, "libcap");
+    else if (name === "cap_from_text") readText(report, word);
+    else if (name === "cap_from_name") readName(report, word, "libcap");
+    else readIab(report, word);
+  }
+}

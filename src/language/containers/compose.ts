@@ -1,0 +1,86 @@
+// The services of a Compose file.
+import { lineBefore } from "../lines";
+import { userNamed } from "../main-process";
+import { fix, type Fix, insertion, type Report } from "../report";
+import { baseName } from "../shell/invocation";
+import { isUnknowable } from "../templates";
+import { type BuiltImage, checkExecutable, ImageReader, knownFrom } from "./built-image";
+import { checkContainer, type Container } from "./container";
+import { appendTo, readList, readPrivileged } from "./lists";
+import { NO_NEW_PRIVILEGES } from "./run-flags";
+import { childOf, type Field, fieldOf, type Mapping, type Node, scalarOf, scalarsOf } from "./tree";
+
+const COMPOSE_FILE = /^(?:docker-)?compose[\w.-]*\.ya?ml$/;
+
+export function checkCompose(report: Report, services: Mapping, isComplete: boolean): void {
+  const images = new ImageReader(report);
+  let amended: ReadonlySet<string> | undefined;
+  for (const field of services.fields.values()) {
+    const service = field.node;
+    if (service.kind !== "map") continue;
+    const image = imageOf(service, images);
+    const command = image ? commandOf(service, image) : [];
+    const container = { ...readService(report, field, image, isComplete), ...(image && knownFrom(image, command)) };
+    checkContainer(report, container);
+
+    const build = fieldOf(service, "build")?.key;
+    if (!image?.files.size || !build || (amended ??= amendedElsewhere(report)).has(field.key.value)) continue;
+    const span = build.isShared ? field.key.span : build.span;
+    checkExecutable(report, image, { container, command, span, add: (names) => addTo(report, service, names) });
+  }
+}
+
+function readService(
+  report: Report,
+  { key, node }: Field,
+  image: BuiltImage | undefined,
+  isInFull: boolean,
+): Container {
+  const user = scalarOf(node, "user");
+  const isVariable = (name: string): boolean => isUnknowable(scalarOf(node, name)?.value ?? "");
+  return {
+    runtime: "docker",
+    span: key.span,
+    add: readList(report, childOf(node, "cap_add"), "docker"),
+    drop: readList(report, childOf(node, "cap_drop"), "docker"),
+    privileged: readPrivileged(scalarOf(node, "privileged")),
+    user: user ? userNamed(user.value) : image?.user,
+    noNewPrivs: scalarsOf(childOf(node, "security_opt")).some(({ value }) => NO_NEW_PRIVILEGES.test(value)),
+    isComplete: isInFull && !fieldOf(node, "extends") && !["privileged", "cap_add", "cap_drop", "<<"].some(isVariable),
+  };
+}
+
+function imageOf(service: Mapping, images: ImageReader): BuiltImage | undefined {
+  const build = childOf(service, "build");
+  if (build?.kind === "scalar") return images.read(build.value, "Dockerfile", undefined);
+  if (!build || fieldOf(build, "dockerfile_inline")) return undefined;
+  const setting = (key: string): string | undefined => scalarOf(build, key)?.value;
+  return images.read(setting("context") ?? ".", setting("dockerfile") ?? "Dockerfile", setting("target"));
+}
+
+function commandOf(service: Mapping, image: BuiltImage): readonly string[] {
+  const wordsOf = (node: Node | undefined): string[] | undefined =>
+    node && (node.kind === "scalar" ? (node.value.match(/\S+/g) ?? []) : scalarsOf(node).map(({ value }) => value));
+  const [entrypoint, command] = [wordsOf(childOf(service, "entrypoint")), wordsOf(childOf(service, "command"))];
+  // An entrypoint of its own also discards the image's command.
+  return entrypoint ? [...entrypoint, ...(command ?? [])] : [...image.entrypoint, ...(command ?? image.command)];
+}
+
+/** The keys in those other Compose files of the folder that grant something, and so may be merged over this one. */
+function amendedElsewhere({ path, options: { neighbours } }: Report): Set<string> {
+  const others = (neighbours?.list(".") ?? []).filter((name) => COMPOSE_FILE.test(name) && name !== baseName(path));
+  const texts = others.map((name) => neighbours?.read(name) ?? "").filter((text) => /cap_add|privileged/.test(text));
+  return new Set(texts.flatMap((text) => text.match(/(?<=^[ \t]{1,8})[\w.-]+(?=:)/gm) ?? []));
+}
+
+function addTo(report: Report, service: Mapping, names: string[]): Fix | undefined {
+  const title = `Add ${names.join(", ")}`;
+  const list = childOf(service, "cap_add");
+  if (list) {
+    const edit = appendTo(report, list, names);
+    return edit && fix(title, edit);
+  }
+  const indent = lineBefore(report.text, service.raw.start);
+  if (indent.trim() !== "" || report.text[service.raw.start] === "{") return undefined;
+  return fix(title, insertion(service.raw.start, `cap_add: [${names.join(", ")}]${report.newline}${indent}`));
+}

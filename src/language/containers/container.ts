@@ -1,0 +1,129 @@
+// What holds for a container however it is described: its set, and the settings that defeat one another.
+import { CapSet } from "../../model/cap-set";
+import { shortNameOf } from "../../model/capability";
+import type { Span } from "../../model/errors";
+import { containerCaller, DOCKER_DEFAULT, PODMAN_DEFAULT } from "../../model/exec/presets";
+import { simpleCaller } from "../../model/exec/caller";
+import type { FileCaps } from "../../model/file-caps";
+import { CATALOG_KERNEL } from "../../model/kernel";
+import { PLAIN_PROGRAM, ROOT, setsAfterExec, type User } from "../main-process";
+import { checkGrant, type Entry, isIn, noteEverything, removalOf, setOf } from "../names";
+import { type Edit, fix, type Report } from "../report";
+import { isUnknowable } from "../templates";
+
+export type Runtime = "docker" | "podman" | "kubernetes";
+
+export interface Container {
+  readonly runtime: Runtime;
+  /** Where its CodeLens goes. */
+  readonly span: Span;
+  readonly add: readonly Entry[];
+  readonly drop: readonly Entry[];
+  /** With the edit that turns it off. */
+  readonly privileged: { readonly span: Span; readonly off: Edit | undefined } | undefined;
+  /** Undefined if the image decides. */
+  readonly user: User | undefined;
+  readonly noNewPrivs: boolean;
+  /** False if a variable, a template or another file may hold more of its settings. */
+  readonly isComplete: boolean;
+  /** What something in its image is known to be able to raise, through file capabilities or sudo. */
+  readonly raisable?: CapSet;
+  /** The file capabilities of its first program, if we saw them being set. */
+  readonly programCaps?: FileCaps | undefined;
+}
+
+const ALL = CATALOG_KERNEL.all;
+/**
+ * Added for an ordinary user in many setups that work. Web servers' images set NET_BIND_SERVICE on their binary, the
+ * default seccomp profile opens system calls for SYS_ADMIN and SYS_PTRACE, and sudo and newuidmap need the rest.
+ */
+const OFTEN_WORKS = CapSet.of("NET_BIND_SERVICE", "SYS_ADMIN", "SYS_PTRACE", "SETUID", "SETGID", "AUDIT_WRITE");
+
+const hasAll = (entries: readonly Entry[]): boolean => entries.some(({ meaning }) => meaning === "all");
+const namedIn = (entries: readonly Entry[]): CapSet => setOf(entries.filter(({ meaning }) => meaning !== "all"));
+const defaultsOf = (runtime: Runtime): CapSet => (runtime === "podman" ? PODMAN_DEFAULT : DOCKER_DEFAULT);
+
+export const isKnown = ({ isComplete, add, drop }: Container): boolean =>
+  isComplete && ![...add, ...drop].some(({ word }) => isUnknowable(word.value));
+
+export function boundingOf({ runtime, add, drop, privileged }: Container): CapSet {
+  if (privileged) return ALL;
+  const [added, dropped] = [namedIn(add), namedIn(drop)];
+  // containerd's WithCapabilities()
+  if (runtime === "kubernetes") {
+    const start = hasAll(drop) ? CapSet.empty : hasAll(add) ? ALL : DOCKER_DEFAULT;
+    return start.union(added).minus(dropped);
+  }
+  // Docker's TweakCapabilities() and Podman's MergeCapabilities()
+  if (hasAll(add)) return ALL.minus(dropped);
+  return hasAll(drop) ? added : defaultsOf(runtime).minus(dropped).union(added);
+}
+
+export function checkContainer(report: Report, container: Container): void {
+  const { runtime, add, privileged } = container;
+  for (const entry of add) checkGrant(report, entry, defaultsOf(runtime));
+  if (privileged) noteEverything(report, privileged.span, "Privileged mode");
+  if (!isKnown(container)) return;
+
+  if (privileged) checkPrivileged(report, container);
+  else checkAddedAndDropped(report, container);
+  if (runtime !== "podman" && !privileged) checkNonRoot(report, container);
+  predict(report, container);
+}
+
+function checkPrivileged(report: Report, { drop: [first], privileged }: Container): void {
+  if (!first) return;
+  const message = "Nothing is dropped: a privileged container gets every capability.";
+  report.add("dropped-but-privileged", first.word.span, message, {
+    fix: privileged?.off && fix("Turn privileged mode off", privileged.off),
+  });
+}
+
+function checkAddedAndDropped(report: Report, { runtime, add, drop }: Container): void {
+  const both = namedIn(add).intersect(namedIn(drop));
+  const isBoth = (entry: Entry): boolean => (entry.meaning === "all" ? hasAll(add) && hasAll(drop) : isIn(entry, both));
+  // The finding goes on the entry that loses.
+  const [losers, where, outcome, severity] = (
+    {
+      kubernetes: [add, " from those added", "The drop wins, so the container does not get it.", "warning"],
+      docker: [drop, " from those dropped", "Docker lets the add win, and Podman refuses the container.", "warning"],
+      podman: [drop, " from those dropped", "Podman refuses the container.", "error"],
+    } as const
+  )[runtime];
+  for (const entry of losers.filter(isBoth)) {
+    const message = `${entry.word.value} is both added and dropped. ${outcome}`;
+    report.add("added-and-dropped", entry.word.span, message, { fix: removalOf(entry, where), severity });
+  }
+}
+
+export function checkNonRoot(report: Report, container: Pick<Container, "user" | "add" | "raisable">): void {
+  const { user, add, raisable = CapSet.empty } = container;
+  if (!user || user.uid === 0) return;
+  for (const entry of add) {
+    const { meaning, word } = entry;
+    if (meaning === undefined || (meaning === "all" ? !raisable.isEmpty : raisable.has(meaning))) continue;
+    const name = meaning === "all" ? "these capabilities" : shortNameOf(meaning);
+    const message =
+      `As ${user.label}, the process will not have ${name}, unless its program has the file capability. ` +
+      "Set that in the image with setcap, or run as root and drop the rest.";
+    const severity = isIn(entry, OFTEN_WORKS) ? "info" : "warning";
+    report.add("added-for-non-root", word.span, message, { fix: removalOf(entry), severity });
+  }
+}
+
+function predict(report: Report, container: Container): void {
+  const { runtime, span, user = ROOT, noNewPrivs, programCaps, add } = container;
+  const bounding = boundingOf(container);
+  // Podman alone hands what was added to an ordinary user, as ambient capabilities.
+  const caller =
+    runtime === "podman" && user.uid !== 0
+      ? simpleCaller({ uid: user.uid, bounding, ambient: setOf(add).intersect(bounding), noNewPrivs })
+      : containerCaller(user.uid, bounding, noNewPrivs);
+  const assumptions = [
+    !container.user && "No user is named here, so the image's is taken to be root.",
+    !programCaps && PLAIN_PROGRAM,
+    runtime === "kubernetes" && !hasAll(container.drop) && "The runtime is containerd. CRI-O's default set is smaller.",
+  ].filter((assumption) => assumption !== false);
+  const sets = setsAfterExec(caller, programCaps);
+  report.processes.push({ span, user: user.label, sets, defaults: defaultsOf(runtime), assumptions });
+}

@@ -1,0 +1,103 @@
+// The flags of `docker run` and `podman run`, in a command or in another file's list of arguments.
+import { userNamed } from "../main-process";
+import { type Entry, readName } from "../names";
+import { fix, insertion, replacement, type Report, type Word, wordsIn } from "../report";
+import { type Invocation, splitOption } from "../shell/invocation";
+import type { ShellWord } from "../shell/words";
+import { isUnknowable } from "../templates";
+import { checkContainer, type Container, type Runtime } from "./container";
+
+export type RunFlags = Omit<Container, "runtime" | "span">;
+type Argument = Word & Partial<ShellWord>;
+
+const WITHOUT_VALUE =
+  /^-[ditPq]+$|^-[a-z][^=]|^--(?:rm|rmi|privileged|init|read-only|detach|interactive|tty|quiet|replace|publish-all|sig-proxy|env-host|oom-kill-disable|use-api-socket|no-[\w-]+)$/;
+const CAPABILITY_FLAG = /^--cap-(?:add|drop)(?:=|$)/;
+export const NO_NEW_PRIVILEGES = /^no-new-privileges(?:[:=]true)?$/;
+
+/** Reads flags up to the first word that is none, which is the image. Gives that word's index too. */
+export function readRunFlags(report: Report, args: readonly Argument[], runtime: Runtime): RunFlags & { end: number } {
+  const flags = { add: [] as Entry[], drop: [] as Entry[], noNewPrivs: false, isComplete: true };
+  let privileged: RunFlags["privileged"];
+  let user: RunFlags["user"];
+  let index = 0;
+
+  for (let word; (word = args[index]); index++) {
+    if (!word.value.startsWith("-")) {
+      // A variable here holds more flags, or the image.
+      if (!/^[$%]/.test(word.value) || /^\$\{?\w*(?:IMAGE|IMG)|[/:]/i.test(word.value)) break;
+      flags.isComplete = false;
+      continue;
+    }
+    const option = splitOption(word);
+    const takesNext = !option.value && !WITHOUT_VALUE.test(word.value) && !args[index + 1]?.value.startsWith("-");
+    const last = takesNext ? args[++index] : word;
+    const value = takesNext ? last : option.value;
+    const before = word.raw && report.text[word.raw.start - 1] === " " ? 1 : 0;
+    const removal = word.raw && last?.raw && replacement({ start: word.raw.start - before, end: last.raw.end }, "");
+
+    if (option.name === "--privileged" && value?.value !== "false") {
+      privileged = { span: word.span, off: removal };
+      flags.isComplete &&= !isUnknowable(word.value);
+    } else if (option.name === "--user" || /^-[dit]*u/.test(option.name)) {
+      user = userNamed(value?.value ?? word.value.slice(2));
+    } else if (option.name === "--security-opt") {
+      flags.noNewPrivs ||= NO_NEW_PRIVILEGES.test(value?.value ?? "");
+    } else if (value && CAPABILITY_FLAG.test(option.name)) {
+      // Podman splits the value at commas, and Docker does not.
+      const names = runtime === "podman" && !isUnknowable(value.value) ? wordsIn(value, /[^,]+/g) : [value];
+      const relist = (each: string[]): ReturnType<typeof fix> | undefined =>
+        removal &&
+        fix("Give each its own flag", {
+          ...removal,
+          text: " ".repeat(before) + each.map((name) => `${option.name}=${name}`).join(" "),
+        });
+      for (const name of names) {
+        const entry = {
+          ...readName(report, name, "docker", relist),
+          removal: names.length === 1 ? removal : undefined,
+        };
+        flags[option.name === "--cap-add" ? "add" : "drop"].push(entry);
+      }
+    }
+  }
+  return { ...flags, privileged, user, end: index };
+}
+
+export function checkRun(report: Report, { name, args, program }: Invocation): void {
+  const verb = args.findIndex(({ value }) => /^(?:run|create)$/.test(value));
+  const isContainer = args
+    .slice(0, verb)
+    .every(({ value }) => !/^(?:compose|network|volume|pod|exec|buildx)$/.test(value));
+  if (verb < 0 || !isContainer || name.includes("compose")) return checkStrayFlags(report, args);
+
+  // A variable may name either engine, and Podman accepts more.
+  const runtime = name.includes("docker") && !program.maySplit ? "docker" : "podman";
+  const rest = args.slice(verb + 1);
+  const flags = readRunFlags(report, rest, name === "nerdctl" ? "podman" : runtime);
+  const [image, next, value] = rest.slice(flags.end);
+  if (image && next && CAPABILITY_FLAG.test(next.value) && !isUnknowable(image.value)) {
+    const span = { start: next.raw.start, end: (next.value.includes("=") ? next : (value ?? next)).raw.end };
+    const move = [
+      insertion(image.raw.start, `${report.source(span)} `),
+      replacement({ ...span, start: image.raw.end }, ""),
+    ];
+    report.add("ignored-setting", span, `After the image, this is an argument for the container's program.`, {
+      fix: fix("Move it before the image", ...move),
+    });
+  }
+  const isComplete = flags.isComplete && !program.maySplit;
+  checkContainer(report, {
+    ...flags,
+    isComplete,
+    runtime: name === "podman" ? "podman" : "docker",
+    span: program.span,
+  });
+}
+
+/** Flags that are being collected for later, as in an array, have at least their names checked. */
+export function checkStrayFlags(report: Report, words: readonly ShellWord[]): void {
+  for (const [index, word] of words.entries()) {
+    if (CAPABILITY_FLAG.test(word.value)) readRunFlags(report, words.slice(index, index + 2), "podman");
+  }
+}

@@ -1,0 +1,89 @@
+// YAML as people leave it: with templates in it, and with the line that they are typing unfinished.
+import {
+  COLLECTION_STYLE,
+  type Event,
+  EVENT_ID,
+  getScalarValue,
+  parseEvents,
+  SCALAR_STYLE,
+  YAMLException,
+} from "js-yaml";
+import { type Span } from "../../model/errors";
+import { LIMITS, pastLimit } from "../limits";
+import { blanked } from "../templates";
+import { type Node, TreeBuilder } from "./tree";
+
+const MOST_REPAIRS = 4;
+
+/** Each document is parsed alone, so that a mistake in one leaves the others readable. */
+export function splitDocuments(text: string): Span[] {
+  const starts = [0, ...Array.from(text.matchAll(/\n---(?=\s|$)/g), ({ index }) => index + 1)];
+  return starts.map((start, index) => ({ start, end: starts[index + 1] ?? text.length }));
+}
+
+/** Adds the document at `span` to the tree's roots and gives it, or gives the parser's complaint. */
+export function parseDocument(file: string, span: Span, tree: TreeBuilder): Node | YAMLException | undefined {
+  let text = file.slice(span.start, span.end);
+  let firstError: YAMLException | undefined;
+  /** Where a repair has added a character. */
+  const added: number[] = [];
+
+  for (let repairs = 0; repairs <= MOST_REPAIRS; repairs++) {
+    try {
+      const events = parseEvents(text, { maxDepth: LIMITS.nesting });
+      const count = tree.roots.length;
+      build(tree, text, events, (offset) => span.start + offset - added.filter((at) => at < offset).length);
+      return tree.roots[count];
+    } catch (error) {
+      if (!(error instanceof YAMLException)) throw error;
+      if (error.reason.includes("maxDepth")) throw pastLimit("nesting");
+      firstError ??= error;
+      text = repair(text, error.mark?.position ?? 0, added);
+    }
+  }
+  return firstError;
+}
+
+function build(tree: TreeBuilder, text: string, events: readonly Event[], place: (offset: number) => number): void {
+  for (const event of events) {
+    if (event.type === EVENT_ID.DOCUMENT) continue;
+    if (event.type === EVENT_ID.POP) {
+      tree.close();
+      continue;
+    }
+    const anchor = event.anchorStart < 0 ? undefined : text.slice(event.anchorStart, event.anchorEnd);
+    if (event.type === EVENT_ID.ALIAS) {
+      tree.alias(anchor ?? "", { start: place(event.anchorStart - 1), end: place(event.anchorEnd) });
+    } else if (event.type !== EVENT_ID.SCALAR) {
+      const kind = event.type === EVENT_ID.SEQUENCE ? "list" : "map";
+      tree.open(kind, place(event.start), event.style === COLLECTION_STYLE.FLOW, anchor);
+    } else if (event.valueStart < 0) {
+      tree.scalar("", undefined, false, anchor);
+    } else {
+      const isQuoted = event.style === SCALAR_STYLE.SINGLE_QUOTED || event.style === SCALAR_STYLE.DOUBLE_QUOTED;
+      const span = { start: place(event.valueStart), end: place(event.valueEnd) };
+      tree.scalar(getScalarValue(text, event), span, isQuoted, anchor);
+    }
+  }
+}
+
+/** The parser notices most mistakes only on a later line, so this looks back from where it stopped. */
+function repair(text: string, position: number, added: number[]): string {
+  const untabbed = text.replace(/^[ \t]+/gm, (indent) => " ".repeat(indent.length));
+  if (untabbed !== text) return untabbed;
+
+  const lineEnd = text.indexOf("\n", position);
+  const lines = [...text.slice(0, lineEnd < 0 ? undefined : lineEnd).matchAll(/^ *[^\s#].*/gm)].slice(-2);
+  for (const { 0: line, index } of lines) {
+    const code = line.replace(/\s#.*/, "").trimEnd();
+    const hasOpenQuote = code.split('"').length % 2 === 0;
+    const closer = hasOpenQuote ? '"' : code.lastIndexOf("[") > code.lastIndexOf("]") ? "]" : undefined;
+    if (closer) {
+      added.push(index + code.length);
+      return text.slice(0, index + code.length) + closer + text.slice(index + code.length);
+    }
+  }
+  const culprit = lines.find(([line]) => !/^ *-(?:\s|$)|:(?:\s|$)/.test(line)) ?? lines.at(-1);
+  if (!culprit) return text;
+  return text.slice(0, culprit.index) + blanked(culprit[0]) + text.slice(culprit.index + culprit[0].length);
+}

@@ -1,0 +1,108 @@
+// The checks that apply to a capability's name wherever it stands.
+import { CapSet } from "../model/cap-set";
+import { type Capability, findCapability, nameOf, nearestName, shortNameOf } from "../model/capability";
+import { CATALOG } from "../model/catalog";
+import type { Span } from "../model/errors";
+import { CATALOG_KERNEL, isAtLeast } from "../model/kernel";
+import { changeTo, type Edit, fix, type Fix, type Report, type Word } from "./report";
+import { meaningOf, type SpellingName, SPELLINGS } from "./spellings";
+import { isUnknowable } from "./templates";
+
+/** One item of a list of capabilities. */
+export interface Entry {
+  readonly word: Word;
+  readonly spelling: SpellingName;
+  /** Undefined if the tool cannot read the word, or we cannot. */
+  readonly meaning: Capability | "all" | undefined;
+  /** Takes it out of its list. */
+  readonly removal?: Edit | undefined;
+}
+
+const SYS_ADMIN = findCapability("SYS_ADMIN") ?? 0;
+/** What Linux 5.8 and 5.9 split off CAP_SYS_ADMIN, which still covers them. */
+const SPLIT_OFF = CapSet.of("PERFMON", "BPF", "CHECKPOINT_RESTORE");
+
+export function setOf(entries: readonly Entry[]): CapSet {
+  if (entries.some(({ meaning }) => meaning === "all")) return CATALOG_KERNEL.all;
+  return CapSet.fromMask(
+    entries.reduce((mask, { meaning }) => (typeof meaning === "number" ? mask | (1n << BigInt(meaning)) : mask), 0n),
+  );
+}
+
+export const isIn = ({ meaning }: Entry, set: CapSet): boolean => typeof meaning === "number" && set.has(meaning);
+
+export const removalOf = ({ word, removal }: Entry, where = ""): Fix | undefined =>
+  removal && fix(`Remove ${word.value}${where}`, removal);
+
+/** Notes a place where a capability belongs, without judging what stands there. */
+export function markName(report: Report, word: Word, spelling: SpellingName): Entry {
+  const meaning = meaningOf(word.value, spelling);
+  report.slots.push({ span: word.span, spelling, meaning: meaning ?? findCapability(word.value) });
+  return { word, spelling, meaning };
+}
+
+/** `relist` writes several names in the place of this one word, for those who ran them together. */
+export function readName(
+  report: Report,
+  word: Word,
+  spelling: SpellingName,
+  relist?: (names: string[]) => Fix | undefined,
+): Entry {
+  const entry = markName(report, word, spelling);
+  const { value, span } = word;
+  if (entry.meaning !== undefined || value === "" || isUnknowable(value)) return entry;
+
+  const { spell, all, otherwise } = SPELLINGS[spelling];
+  const respell = (name: string): string | undefined => {
+    const capability = findCapability(name);
+    return /^(cap_)?all$/i.test(name) ? all?.word : capability === undefined ? undefined : spell(capability);
+  };
+  const parts = value.split(/[\s,;]+/).filter(Boolean);
+  const names = parts.map(respell).filter((name) => name !== undefined);
+  const [first] = names;
+
+  if (first === undefined || names.length < parts.length) {
+    const nearest = respell(nearestName(value) ?? "");
+    const advice = nearest ? ` Did you mean ${nearest}?` : "";
+    report.add("unknown-capability", span, `"${value}" is not a capability, so ${otherwise}.${advice}`, {
+      fix: nearest !== undefined && changeTo(span, nearest),
+    });
+  } else if (names.length > 1) {
+    report.add("wrong-spelling", span, `"${value}" is read as one name, so ${otherwise}. List each by itself.`, {
+      fix: relist?.(names),
+    });
+  } else if (spelling === "kubernetes" && parts[0] === value) {
+    const message = `Write ${first}. containerd adds CAP_ itself, so there "${value}" names nothing.`;
+    report.add("wrong-spelling", span, message, { fix: changeTo(span, first), severity: "warning" });
+  } else {
+    report.add("wrong-spelling", span, `"${value}" is not how it is written here, so ${otherwise}. Write ${first}.`, {
+      fix: changeTo(span, first),
+    });
+  }
+  return entry;
+}
+
+export const noteEverything = (report: Report, span: Span, what: string): void =>
+  report.add("dangerous-grant", span, `${what} grants every capability, which is as good as root.`);
+
+/** For an entry that gives a capability. `usual` is what would be there anyway, and so is worth no remark. */
+export function checkGrant(report: Report, { word, meaning, spelling }: Entry, usual = CapSet.empty): void {
+  if (meaning === "all") return noteEverything(report, word.span, word.value);
+  const info = meaning === undefined ? undefined : CATALOG[meaning];
+  if (!info) return;
+
+  const { oldestKernel } = report.options;
+  if (oldestKernel && !isAtLeast(oldestKernel, info.since)) {
+    const isCovered = SPLIT_OFF.has(info.number);
+    const advice = isCovered ? ` There it is a part of ${nameOf(SYS_ADMIN)}.` : "";
+    const message = `${info.name} needs Linux ${info.since}, and you support ${oldestKernel}.${advice}`;
+    report.add("needs-newer-kernel", word.span, message, {
+      fix: isCovered && changeTo(word.span, SPELLINGS[spelling].spell(SYS_ADMIN)),
+    });
+  }
+  if (info.risk === "root" && !usual.has(info.number)) {
+    const narrower = info.narrower.length > 0 ? ` Perhaps ${info.narrower.join(" or ")} is enough.` : "";
+    const message = `${shortNameOf(info.number)} is as good as root. ${info.danger}${narrower}`;
+    report.add("dangerous-grant", word.span, message);
+  }
+}

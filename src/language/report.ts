@@ -1,0 +1,116 @@
+// What the analysis of a file yields, and the one object through which a dialect hands it over.
+import type { CapSet } from "../model/cap-set";
+import type { FiveSets } from "../model/cap-state";
+import type { Capability } from "../model/capability";
+import type { Span } from "../model/errors";
+import { type RuleCode, RULES, type Severity } from "./rules";
+import type { SpellingName } from "./spellings";
+
+export interface Edit extends Span {
+  readonly text: string;
+}
+
+export interface Fix {
+  readonly title: string;
+  readonly edits: readonly Edit[];
+}
+
+export interface Finding {
+  readonly code: RuleCode;
+  readonly severity: Severity;
+  readonly span: Span;
+  /** Plain text, which may quote the file. */
+  readonly message: string;
+  readonly fixes: readonly Fix[];
+}
+
+/** A place where a capability belongs, whatever stands there now. */
+export interface Slot {
+  readonly span: Span;
+  readonly spelling: SpellingName;
+  readonly meaning: Capability | "all" | undefined;
+}
+
+/** The main process of a service or container. */
+export interface MainProcess {
+  readonly span: Span;
+  /** Such as "root" or "user app". */
+  readonly user: string;
+  /** Undefined if the program cannot be executed. */
+  readonly sets: FiveSets | undefined;
+  /** What its runtime gives when nothing is added or dropped. */
+  readonly defaults?: CapSet;
+  readonly assumptions: readonly string[];
+}
+
+/** The files around the one being analysed. Paths are relative to its folder and use `/`. */
+export interface Neighbours {
+  read(path: string): string | undefined;
+  list(folder: string): readonly string[];
+}
+
+export interface Options {
+  readonly neighbours?: Neighbours;
+  /** Rules to leave out. */
+  readonly ignore?: readonly string[];
+  /** The oldest Linux release that the file must work on, such as `5.4`. */
+  readonly oldestKernel?: string;
+}
+
+/** A piece of the file, with its quotes and escapes resolved. */
+export interface Word {
+  readonly value: string;
+  readonly span: Span;
+  /** Where each character of the value stands in the file, if they do not simply follow `span.start`. */
+  readonly offsets?: readonly number[];
+}
+
+export const wordAt = (value: string, start: number): Word => ({ value, span: { start, end: start + value.length } });
+
+export function sliceWord({ value, span, offsets }: Word, from: number, to = value.length): Word {
+  if (!offsets) return wordAt(value.slice(from, to), span.start + from);
+  const start = offsets[from] ?? span.end;
+  const end = to > from ? (offsets[to - 1] ?? start) + 1 : start;
+  return { value: value.slice(from, to), span: { start, end }, offsets: offsets.slice(from, to) };
+}
+
+/** Every match of a global pattern. */
+export const wordsIn = (word: Word, pattern: RegExp): Word[] =>
+  Array.from(word.value.matchAll(pattern), ({ 0: match, index }) => sliceWord(word, index, index + match.length));
+
+export const replacement = (span: Span, text: string): Edit => ({ start: span.start, end: span.end, text });
+export const insertion = (at: number, text: string): Edit => ({ start: at, end: at, text });
+export const fix = (title: string, ...edits: Edit[]): Fix => ({ title, edits });
+export const changeTo = (span: Span, text: string): Fix => fix(`Change to ${text}`, replacement(span, text));
+
+export class Report {
+  readonly slots: Slot[] = [];
+  readonly processes: MainProcess[] = [];
+  /** By code and place: services that share a YAML anchor share its findings. */
+  readonly findings = new Map<string, Finding>();
+  /** The file's own line ending, for fixes. */
+  readonly newline: string;
+
+  constructor(
+    readonly text: string,
+    /** With `/` between its parts. */
+    readonly path: string,
+    readonly options: Options = {},
+  ) {
+    this.newline = text[text.indexOf("\n") - 1] === "\r" ? "\r\n" : "\n";
+  }
+
+  add(
+    code: RuleCode,
+    span: Span,
+    message: string,
+    { fix, severity = RULES[code].severity }: { fix?: Fix | false | undefined; severity?: Severity } = {},
+  ): void {
+    const key = `${span.start}${code}`;
+    if (!this.findings.has(key)) this.findings.set(key, { code, severity, span, message, fixes: fix ? [fix] : [] });
+  }
+
+  source({ start, end }: Span): string {
+    return this.text.slice(start, end);
+  }
+}

@@ -1,0 +1,148 @@
+// Follows a Dockerfile's stages, and says what the image that it builds holds.
+import type { FileCaps } from "../../model/file-caps";
+import { ROOT, type User, userNamed } from "../main-process";
+import { fix, insertion, type Report, wordsIn } from "../report";
+import { maskTemplates } from "../templates";
+import { type Append, undo } from "./file-steps";
+import { type Instruction, parseDockerfile } from "./instructions";
+import { baseName } from "./invocation";
+import { Ledger, type Loss, withLosses } from "./ledger";
+import { parseShell, type Scope } from "./parse";
+import { checkCommand } from "./script";
+import { ELIDED, type ShellWord } from "./words";
+
+export interface Image {
+  /** The files that setcap gave capabilities, by path; undefined where the text cannot be known. */
+  readonly files: ReadonlyMap<string, FileCaps | undefined>;
+  readonly user: User | undefined;
+  readonly entrypoint: readonly string[];
+  readonly command: readonly string[];
+}
+
+interface Stage extends Omit<Image, "files"> {
+  readonly ledger: Ledger;
+  readonly folder: string;
+}
+
+/** Every step of a build runs, one after the other. */
+const BUILD: Scope = { parent: undefined };
+
+const isExecForm = ({ rest }: Instruction): boolean => /^\[[\s\0]*"/.test(rest.value);
+
+function argumentsOf(instruction: Instruction): readonly ShellWord[] {
+  const { rest } = instruction;
+  if (!isExecForm(instruction)) return parseShell(rest.value, rest.span.start, BUILD)[0]?.words ?? [];
+  return wordsIn(rest, /"(?:[^"\\]|\\.)*"?/g).map(({ value, span: raw }) => ({
+    value: value.slice(1, -1).replaceAll(ELIDED, ""),
+    span: { start: raw.start + 1, end: Math.max(raw.start + 1, raw.end - 1) },
+    raw,
+    maySplit: false,
+  }));
+}
+
+/** Gives the image of the stage called `target`, or else of the last. */
+export function checkDockerfile(report: Report, target?: string): Image | undefined {
+  const { text, directives } = maskTemplates(report.text);
+  const stages = new Map<string, Stage>();
+  let stage: Stage | undefined;
+  let name = "";
+
+  withLosses((pending) => {
+    for (const instruction of parseDockerfile(text)) {
+      if (instruction.keyword === "FROM") {
+        const [base = "", , alias] = argumentsOf(instruction).map(({ value }) => value.toLowerCase());
+        name = alias ?? String(stages.size);
+        stage = newStage(pending, stages.get(base));
+      } else {
+        // A template's own conditions are hidden from us, and so is the order of its steps.
+        if (!stage || directives.length > 0) stage = newStage(pending);
+        stage = { ...stage, ...follow(report, instruction, stage, stages) };
+      }
+      stages.set(name, stage);
+    }
+  });
+
+  const built = target === undefined ? stage : stages.get(target.toLowerCase());
+  return built && { ...built, files: new Map([...built.ledger.grants].map(([path, { caps }]) => [path, caps])) };
+}
+
+function newStage(pending: Loss[], base?: Stage): Stage {
+  const fresh = { user: undefined, entrypoint: [], command: [], folder: "." };
+  return { ...fresh, ...base, ledger: new Ledger(pending, base?.ledger) };
+}
+
+/** Gives what the instruction changes about its stage. */
+function follow(report: Report, step: Instruction, stage: Stage, stages: Map<string, Stage>): Partial<Stage> {
+  const { ledger, folder, user = ROOT } = stage;
+  const values = (): string[] => argumentsOf(step).map(({ value }) => value);
+  const addStep: Append = (command) =>
+    user === ROOT && !command.startsWith('"')
+      ? fix("Run setcap after this step", insertion(step.span.end, `${report.newline}RUN ${command}`))
+      : undefined;
+  ledger.enter(BUILD, folder);
+
+  switch (step.keyword) {
+    case "RUN":
+      run(report, step, ledger, addStep);
+      return {};
+    case "COPY":
+    case "ADD":
+      copy(report, step, ledger, stages, addStep);
+      return {};
+    case "ENV":
+    case "ARG":
+      for (const value of values()) ledger.assign(value.split("=", 1)[0] ?? "");
+      return {};
+    case "WORKDIR":
+      return { folder: ledger.resolve(BUILD, values()[0] ?? ".") };
+    case "USER":
+      return { user: userNamed(values()[0]) };
+    case "ENTRYPOINT":
+      return { entrypoint: values() };
+    case "CMD":
+      return { command: values() };
+    default:
+      return {};
+  }
+}
+
+function run(report: Report, step: Instruction, ledger: Ledger, addStep: Append): void {
+  if (isExecForm(step)) {
+    return checkCommand(
+      report,
+      { words: argumentsOf(step), outputs: [], span: step.rest.span, scope: BUILD },
+      ledger,
+      addStep,
+    );
+  }
+  const [heredoc] = step.heredocs;
+  const isScript = heredoc && /^(?:\S*\b(?:ba)?sh(?: -\w+)* )?<<\S+(?: \S*\b(?:ba)?sh\b.*)?$/.test(step.rest.value);
+  const isAnotherLanguage = isScript && /^#!(?!.*sh\b)/.test(heredoc.value);
+  const { value, span } = isScript && !isAnotherLanguage ? heredoc : step.rest;
+  for (const command of parseShell(value, span.start, BUILD)) checkCommand(report, command, ledger);
+}
+
+function copy(report: Report, step: Instruction, ledger: Ledger, stages: Map<string, Stage>, addStep: Append): void {
+  const sources = argumentsOf(step).map(({ value }) => value);
+  const destination = sources.pop();
+  if (destination === undefined) return;
+  const target = ledger.resolve(BUILD, destination);
+  const from = step.flags.find((flag) => flag.startsWith("--from="))?.slice("--from=".length);
+  const origin = stages.get(from?.toLowerCase() ?? "--")?.ledger;
+
+  for (const source of sources) {
+    const inFolder = `${target}/${baseName(source)}`;
+    // BuildKit copies the attribute along with the file.
+    const grant = origin?.grants.get(source.startsWith("/") ? source : `/${source}`);
+    if (grant) {
+      const path = /[/.]$/.test(destination) ? inFolder : target;
+      ledger.grant(path, { ...grant, file: path, folder: ledger.folderOf(BUILD), hasServed: false });
+      continue;
+    }
+    for (const path of [target, inFolder]) {
+      // Another image's file may bring capabilities of its own.
+      if (from !== undefined && !origin) ledger.grants.delete(path);
+      else undo(report, ledger, { span: step.span, scope: BUILD }, path, `Replacing it with ${step.keyword}`, addStep);
+    }
+  }
+}

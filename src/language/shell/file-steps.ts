@@ -1,0 +1,115 @@
+// What ordinary commands do to a file's capabilities. Writing to it, replacing it and chown all remove them.
+import { namedBy } from "../../model/exec/credentials";
+import { listNames } from "../../model/summary";
+import { fix, type Fix, insertion, type Report } from "../report";
+import { baseName, type Invocation } from "./invocation";
+import type { Grant, Ledger, Step } from "./ledger";
+import type { ShellWord } from "./words";
+
+/** Commands that neither run nor change the files that they are given. */
+const HARMLESS = /^(?:chmod|getcap|ls|stat|echo|printf|test|\[\[?|ln|touch|file|ldd|sha\d+sum|readlink|mkdir)$/;
+/** Commands whose `-o` names what they write. */
+const BUILDERS = /^(?:.*-)?(?:cc|cxx|gcc|g\+\+|c\+\+|clang(?:\+\+)?|ld|go|rustc|curl|strip|upx)$/;
+/** Commands that rewrite the files that they are given. */
+const REWRITERS = /^(?:(?:.*-)?strip|upx|tee|truncate)$/;
+const BACKUP = /(?:[._-](?:bak|backup|orig|old)|~)$/;
+
+/** Puts `command` after a step. */
+export type Append = (command: string) => Fix | undefined;
+
+const namesOf = ({ caps }: Grant): string => (caps ? listNames(namedBy(caps), undefined, 4) : "the capabilities");
+const isWorthKeeping = ({ caps }: Grant): boolean => !caps || !namedBy(caps).isEmpty;
+
+export function undo(report: Report, ledger: Ledger, step: Step, path: string, how: string, append: Append): void {
+  const grant = ledger.grantBefore(step.scope, path);
+  ledger.grants.delete(path);
+  if (!grant || !isWorthKeeping(grant)) return;
+  const isSameFile = grant.folder === ledger.folderOf(step.scope) || /^["']?\//.test(grant.file);
+  ledger.lose([path], () => {
+    const message = `${how} removes ${namesOf(grant)} that setcap gave ${grant.file}. Run setcap after this step.`;
+    report.add("setcap-undone", step.span, message, { fix: isSameFile && append(`${grant.command} ${grant.file}`) });
+  });
+}
+
+export function followFiles(report: Report, invocation: Invocation, ledger: Ledger, append: Append): void {
+  if (ledger.grants.size === 0) return;
+  const { name, program, args, outputs, scope } = invocation;
+  const pathOf = ({ value }: ShellWord): string => ledger.resolve(scope, value);
+  const has = (option: RegExp): boolean => args.some(({ value }) => option.test(value));
+  const valueOf = (option: string): ShellWord[] => args.filter((_, index) => args[index - 1]?.value === option);
+  const operands = args.filter(({ value }) => !value.startsWith("-"));
+  const filesAt = (words: readonly ShellWord[], isRecursive = false): string[] =>
+    words.flatMap((word) => ledger.filesAt(pathOf(word), isRecursive));
+  const rewrite = (files: readonly string[], how = `Writing to it with ${name}`): void => {
+    for (const path of files) undo(report, ledger, invocation, path, how, append);
+  };
+
+  rewrite(filesAt(outputs), "Writing to it");
+  const written = name === "wget" ? valueOf("-O") : BUILDERS.test(name) ? valueOf("-o") : [];
+  if (written.length > 0) {
+    rewrite(filesAt(written));
+  } else if (name === "chown" || name === "chgrp") {
+    const files = filesAt(operands.slice(has(/^--reference/) ? 0 : 1), has(/^-[a-zA-Z]*R|^--recursive$/));
+    if (!has(/^--from/)) rewrite(files, name);
+  } else if (REWRITERS.test(name) || (name === "patchelf" && has(/^--(?:set|add|remove|replace)-/))) {
+    rewrite(filesAt(operands));
+  } else if (
+    /^(?:cp|mv|install(?:_program)?)$/.test(name) &&
+    !has(/^-[a-zA-Z]*[tnudsl]|^--(?:target|no-c|upd|link|sym)/)
+  ) {
+    const files = operands.filter((word) => !/^-[mog]$/.test(args[args.indexOf(word) - 1]?.value ?? ""));
+    const keeps = name === "mv" || has(/^-[a-zA-Z]*a|^--archive$|^--preserve=.*(?:xattr|all)/);
+    copy(report, invocation, ledger, { files, keeps, append });
+  } else if (name === "rm") {
+    for (const word of operands) ledger.mend(pathOf(word));
+    for (const path of filesAt(operands, true)) ledger.grants.delete(path);
+  } else if (!HARMLESS.test(name)) {
+    for (const path of filesAt([program, ...operands])) {
+      const grant = ledger.grants.get(path);
+      if (grant) grant.hasServed = true;
+    }
+  }
+}
+
+interface Copy {
+  /** The sources, then the destination. */
+  readonly files: readonly ShellWord[];
+  /** Whether the command carries extended attributes along. */
+  readonly keeps: boolean;
+  readonly append: Append;
+}
+
+function copy(report: Report, invocation: Invocation, ledger: Ledger, { files, keeps, append }: Copy): void {
+  const { name, span, scope } = invocation;
+  const destination = files.at(-1);
+  if (!destination) return;
+  const target = ledger.resolve(scope, destination.value);
+
+  for (const source of files.slice(0, -1)) {
+    const from = ledger.resolve(scope, source.value);
+    const inFolder = `${target}/${baseName(from)}`;
+    const isFolder = files.length > 2 || /(?:\/|(?:^|\/)(?:\.|s?bin))$/.test(destination.value);
+    const grant = ledger.grantBefore(scope, from);
+
+    if (keeps && ledger.grants.has(from)) {
+      if (grant)
+        ledger.grant(isFolder ? inFolder : target, { ...grant, file: nameOfCopy(), folder: ledger.folderOf(scope) });
+      if (name === "mv") ledger.grants.delete(from);
+    } else if (grant && isWorthKeeping(grant) && !BACKUP.test(target)) {
+      const message = `${name} does not copy capabilities, so the copy of ${source.value} lacks ${namesOf(grant)}.`;
+      const repair =
+        name === "cp" && fix("Copy them too", insertion(invocation.program.raw.end, " --preserve=mode,xattr"));
+      ledger.lose([target, inFolder], () =>
+        report.add("setcap-not-copied", span, message, { fix: repair || append(`${grant.command} ${nameOfCopy()}`) }),
+      );
+    } else if (!keeps || name === "mv") {
+      for (const path of [target, inFolder])
+        undo(report, ledger, invocation, path, `Replacing it with ${name}`, append);
+    }
+
+    function nameOfCopy(): string {
+      const written = report.source(destination?.raw ?? source.raw);
+      return isFolder ? `${written.replace(/\/$/, "")}/${baseName(source.value)}` : written;
+    }
+  }
+}

@@ -1,0 +1,28 @@
+// The recipes of a Makefile. Each line has a shell of its own, and the lines of one rule run in order.
+import type { Report } from "../report";
+import { Ledger, withLosses } from "./ledger";
+import { parseShell, type Scope } from "./parse";
+import { checkCommand } from "./script";
+
+const LOGICAL_LINE = /(?:[^\\\n]+|\\\r?\n|\\)+/g;
+const RECIPE_START = /^\t[\s@+-]*/;
+
+export function checkMakefile(report: Report): void {
+  withLosses((pending) => {
+    const scope: Scope = { parent: undefined };
+    let ledger: Ledger | undefined;
+    for (const { 0: line, index } of report.text.matchAll(LOGICAL_LINE)) {
+      const prefix = RECIPE_START.exec(line)?.[0].length;
+      if (prefix === undefined) {
+        // A new rule, or a branch of a conditional.
+        if (!/^\s*(?:#|$)/.test(line)) ledger = undefined;
+        continue;
+      }
+      ledger ??= new Ledger(pending);
+      ledger.enter(scope, ".");
+      for (const command of parseShell(line.slice(prefix), index + prefix, scope, true)) {
+        checkCommand(report, command, ledger);
+      }
+    }
+  });
+}

@@ -1,0 +1,92 @@
+// Units, their drop-ins, and Podman's Quadlet files.
+import { checkContainer } from "../containers/container";
+import { readRunFlags } from "../containers/run-flags";
+import { userNamed } from "../main-process";
+import type { Entry } from "../names";
+import { changeTo, type Report, sliceWord } from "../report";
+import { Ledger, withLosses } from "../shell/ledger";
+import { type Command, parseShell, type Scope } from "../shell/parse";
+import { checkCommand } from "../shell/script";
+import { checkService } from "./service";
+import { readNames } from "./sets";
+import { type Section, Unit, type UnitSetting } from "./unit";
+import { isOn } from "./unit-file";
+
+/** The sections that describe a process. */
+const EXEC_SECTIONS = ["Service", "Socket", "Mount", "Swap"];
+const KEYS = [
+  { key: "AmbientCapabilities", typed: /^AmbientCap(?:s|abilit\w+)$/i, section: "Service" },
+  { key: "CapabilityBoundingSet", typed: /^Capabilit\w+Bounding(?:Sets?)?$/i, section: "Service" },
+  { key: "AddCapability", typed: /^AddCap(?:s|abilit\w+)$/i, section: "Container" },
+  { key: "DropCapability", typed: /^DropCap(?:s|abilit\w+)$/i, section: "Container" },
+];
+
+export function checkUnit(report: Report): void {
+  const unit = new Unit(report);
+  const own = unit.settings.filter((setting) => setting.report === report);
+  for (const setting of own) checkKey(setting);
+
+  const container = unit.section("Container");
+  if (container.settings.length > 0) checkQuadlet(unit, container);
+  for (const section of EXEC_SECTIONS.map((name) => unit.section(name))) {
+    // A Quadlet's [Service] describes Podman itself.
+    const isWanted =
+      container.settings.length === 0 || section.settings.some(({ key }) => key.value.includes("Capabilit"));
+    if (section.settings.length > 0 && isWanted) checkService(unit, section);
+  }
+
+  withLosses((pending) => {
+    for (const setting of own.filter(({ key }) => key.value.startsWith("Exec") && key.value !== "Exec")) {
+      const command = commandOf(setting);
+      if (command) checkCommand(report, command, new Ledger(pending), () => undefined);
+    }
+  });
+}
+
+/** systemd's quoting is close enough to the shell's for the programs that we look at. */
+function commandOf({ value }: UnitSetting, scope: Scope = { parent: undefined }): Command | undefined {
+  const line = sliceWord(value, /^[@:+!|]*(?:-(?!-))?[@:+!|]*/.exec(value.value)?.[0].length ?? 0);
+  return parseShell(line.value, line.span.start, scope)[0];
+}
+
+function checkKey({ report, key, section }: UnitSetting): void {
+  if (key.value === "Capabilities" && section === "Service") {
+    const message = "systemd no longer supports Capabilities=, and ignores it. Use AmbientCapabilities=.";
+    return report.add("ignored-setting", key.span, message);
+  }
+  const meant = KEYS.find(({ typed }) => typed.test(key.value));
+  // A fragment with no section is pasted into a unit later, and "X-" marks a section as someone else's.
+  if (!meant || !/^(?:Unit|Install|Timer|Path|Service|Container)$/.test(section)) return;
+  if (section !== meant.section) {
+    report.add("ignored-setting", key.span, `${meant.key}= belongs in [${meant.section}], not in [${section}].`);
+  } else if (key.value !== meant.key) {
+    const message = `There is no setting ${key.value}=. Did you mean ${meant.key}=?`;
+    report.add("ignored-setting", key.span, message, { fix: changeTo(key.span, meant.key) });
+  }
+}
+
+function checkQuadlet(unit: Unit, section: Section): void {
+  const { report } = unit;
+  const isOwn = (setting: UnitSetting): boolean => setting.report === report;
+  const list = (key: string): Entry[] =>
+    section.sinceReset(key).flatMap((setting) => (isOwn(setting) ? readNames(setting, setting.value, "quadlet") : []));
+  const args = section
+    .sinceReset("PodmanArgs")
+    .flatMap((setting) => (isOwn(setting) ? (commandOf(setting)?.words ?? []) : []));
+  const flags = readRunFlags(report, args, "podman");
+  const anchor = section.settings.find(isOwn);
+  if (!anchor) return;
+
+  const isElsewhere = (setting: UnitSetting): boolean =>
+    !isOwn(setting) && /Capability|PodmanArgs/.test(setting.key.value);
+  checkContainer(report, {
+    runtime: "podman",
+    span: anchor.key.span,
+    add: [...list("AddCapability"), ...flags.add],
+    drop: [...list("DropCapability"), ...flags.drop],
+    privileged: flags.privileged,
+    user: flags.user ?? userNamed(section.valueOf("User")),
+    noNewPrivs: flags.noNewPrivs || isOn(section.valueOf("NoNewPrivileges")),
+    isComplete: flags.isComplete && unit.hasMainFile && !unit.isTemplate && !section.settings.some(isElsewhere),
+  });
+}

@@ -1,0 +1,197 @@
+import { fires, quiet } from "./case";
+
+const indented = (spaces, lines) => lines.map((line) => `${" ".repeat(spaces)}${line}\n`).join("");
+export const pod = (...context) =>
+  `apiVersion: v1\nkind: Pod\nspec:\n  containers:\n    - name: app\n      securityContext:\n${indented(8, context)}`;
+export const compose = (...lines) => `services:\n  app:\n${indented(4, lines)}`;
+const oci = (uid, capabilities) => JSON.stringify({ ociVersion: "1.1.0", process: { user: { uid }, capabilities } });
+const built = (...lines) => ({ files: { Dockerfile: `FROM debian\n${lines.join("\n")}\n` } });
+const SERVER = ["RUN setcap cap_net_bind_service=ep /bin/server", 'CMD ["server"]'];
+const CRON_JOB = `apiVersion: batch/v1
+kind: CronJob
+spec:
+  jobTemplate:
+    spec:
+      template:
+        spec:
+          securityContext: { runAsNonRoot: true }
+          initContainers:
+          - securityContext:
+              capabilities:
+                add:
+                - «NET_ADMIN» # routes
+`;
+const HELM = pod(
+  "{{- if .Values.debug }}",
+  "privileged: true",
+  "{{- end }}",
+  "runAsUser: {{ .Values.uid }}",
+  "capabilities:",
+  "  drop: [ALL]",
+);
+
+export const CONTAINER_CASES = [
+  fires("a.yaml", pod("capabilities: {add: [«CAP_NET_ADMIN»]}"), "wrong-spelling:warning", "[NET_ADMIN]"),
+  fires(
+    "a.yaml",
+    `kind: Secret\n---\n${pod("capabilities:", '  drop: ["«NET_RWA»"]')}`,
+    "unknown-capability",
+    '["NET_RAW"]',
+  ),
+  fires(
+    "a.yaml",
+    pod("capabilities:", "  drop:", "    - «KILL, CHOWN»"),
+    "wrong-spelling:error",
+    "- KILL\n            - CHOWN",
+  ),
+  fires(
+    "values.yaml",
+    "containerSecurityContext:\n  capabilities:\n    drop: [«CAP_ALL»]\n",
+    "wrong-spelling",
+    "[ALL]",
+  ),
+  fires(
+    "a.json",
+    '{"apiVersion": "v1", "spec": {"ephemeralContainers": [{"securityContext": {"capabilities": {"add": ["«CAP_KILL»"]}}}]}}',
+    "wrong-spelling",
+    '["KILL"]',
+  ),
+  fires("a.yaml", `${HELM}          add: [{{ .Values.cap | quote }}, «NET_ADMN»]\n`, "unknown-capability", "NET_ADMIN"),
+  quiet("a.yaml", HELM.replace("privileged: true", "privileged: {{ .Values.on }}")),
+  quiet("a.yaml", pod("capabilities: {drop: [all], add: [net_raw, $(EXTRA)]}", "# add: [CAP_NOPE]")),
+  quiet("gpu.yaml", "devices:\n  capabilities:\n    add: [gpu]\ncontainers: none\n"),
+  fires("a.yaml", CRON_JOB, "added-for-non-root:warning", "add:\n                  []\n"),
+  fires(
+    "a.yaml",
+    pod("runAsUser: 1000", "capabilities: {add: [«NET_BIND_SERVICE»]}"),
+    "added-for-non-root:info",
+    "add: []",
+  ),
+  quiet("a.yaml", `${pod("runAsUser: 0", "capabilities: {add: [NET_RAW]}")}  securityContext: {runAsUser: 1000}\n`),
+  fires(
+    "a.yaml",
+    pod("capabilities: {add: [KILL, «NET_RAW»], drop: [NET_RAW]}"),
+    "added-and-dropped:warning",
+    "add: [KILL],",
+  ),
+  quiet("a.yaml", pod("capabilities: {add: [NET_RAW], drop: [ALL]}")),
+  fires(
+    "a.yaml",
+    pod("privileged: true", "capabilities: {drop: [«ALL»]}"),
+    "dropped-but-privileged:warning",
+    "privileged: false",
+  ),
+  quiet("a.yaml", pod("privileged: false", "allowPrivilegeEscalation: false", "capabilities: {drop: [ALL]}")),
+  fires(
+    "a.yaml",
+    pod("privileged: true", "allowPrivilegeEscalation: «false»"),
+    "escalation-conflict:error",
+    "Escalation: true",
+  ),
+  fires("a.yaml", pod("allowPrivilegeEscalation: false", "capabilities: {add: [«SYS_ADMIN»]}"), "dangerous-grant:info"),
+  fires("a.yaml", `${pod("runAsUser: 0")}  securityContext:\n    «capabilities»: {drop: [ALL]}\n`, "ignored-setting"),
+  fires("a.yaml", pod("capabilities:", "  add: [«NET_ADMN»", "runAsUser: 0"), "unknown-capability", "[NET_ADMIN\n"),
+  fires("a.yaml", pod("runAs", "capabilities: {add: [«NET_ADMN»]}"), "unknown-capability", "NET_ADMIN"),
+
+  fires("compose.yaml", compose("cap_add:", "  - «NET_ADMN»"), "unknown-capability:error", "- NET_ADMIN"),
+  quiet("compose.yaml", compose("cap_add: [CAP_NET_RAW, net_admin, CHOWN, '${EXTRA}']", "cap_drop: [all]")),
+  fires(
+    "compose.yaml",
+    compose("cap_add: [NET_RAW]", "cap_drop:", "  - KILL", "  - «NET_RAW»"),
+    "added-and-dropped",
+    "cap_drop:\n      - KILL\n",
+  ),
+  fires("compose.yaml", compose('user: "1000:1000"', "cap_add: [«NET_ADMIN»]"), "added-for-non-root", "cap_add: []"),
+  fires(
+    "compose.yaml",
+    `x-net: &net\n  cap_add: [«NET_ADMIN»]\n${compose("<<: *net", "user: app")}  other:\n    <<: [*net]\n`,
+    "added-for-non-root",
+  ),
+  quiet("compose.yaml", `x-net: &net\n  user: app\n${compose("<<: *net", "user: root", "cap_add: [NET_ADMIN]")}`),
+  quiet("compose.yaml", compose("user: ${UID}", "cap_add: [NET_ADMIN]")),
+  fires("compose.yaml", compose("privileged: «true»"), "dangerous-grant"),
+
+  fires(
+    "compose.yaml",
+    compose("build: .", "cap_drop: [«ALL»]"),
+    "exec-denied:error",
+    "  app:\n    cap_add: [NET_BIND_SERVICE]\n    build",
+    built(...SERVER),
+  ),
+  fires(
+    "compose.yaml",
+    compose("build: .", "cap_drop: [«ALL»]", "cap_add:", "  - KILL"),
+    "exec-denied",
+    "- KILL\n      - NET_BIND_SERVICE",
+    built(...SERVER),
+  ),
+  fires(
+    "compose.yaml",
+    compose("build: .", "cap_drop: [«NET_BIND_SERVICE»]"),
+    "exec-denied",
+    "cap_drop: []",
+    built(...SERVER),
+  ),
+  fires(
+    "compose.yaml",
+    compose("«build»: {context: .}"),
+    "exec-denied:warning",
+    "cap_add: [NET_ADMIN]",
+    built("RUN setcap cap_net_admin+ep /bin/ip"),
+  ),
+  fires(
+    "compose.yaml",
+    compose("build: .", "cap_drop: [«ALL»]"),
+    "exec-denied:error",
+    "cap_add",
+    built(SERVER[0], "FROM scratch", "COPY --from=0 /bin/server /", 'ENTRYPOINT ["/server"]'),
+  ),
+  quiet(
+    "compose.yaml",
+    compose("build: .", "cap_drop: [ALL]", "cap_add: [NET_BIND_SERVICE]"),
+    built(...SERVER, "USER app"),
+  ),
+  quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), built("RUN setcap cap_net_raw=p /bin/ping")),
+  quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), built(...SERVER, "RUN setcap -r /bin/server")),
+  quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), built(...SERVER, "FROM debian")),
+  quiet(
+    "compose.yaml",
+    compose("build: {target: dev}", "cap_drop: [ALL]"),
+    built("FROM debian AS dev", "FROM dev", ...SERVER),
+  ),
+  quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]", "extends: base"), built(...SERVER)),
+  quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), {
+    files: { ...built(...SERVER).files, "compose.override.yaml": compose("cap_add: [NET_BIND_SERVICE]") },
+  }),
+
+  fires(
+    ".devcontainer.json",
+    '{\n  // For gdb.\n  "capAdd": ["«SYS_PTRAC»",],\n}',
+    "unknown-capability",
+    '"SYS_PTRACE"',
+  ),
+  fires("devcontainer.json", '{"runArgs": ["--cap-add", "«NET_ADMN»"]}', "unknown-capability", '"NET_ADMIN"'),
+  fires(
+    "devcontainer.json",
+    '{\n  "build": {"dockerfile": "«Dockerfile»"}\n}',
+    "exec-denied",
+    '"capAdd": ["NET_ADMIN"],',
+    built("RUN setcap cap_net_admin+ep /bin/ip"),
+  ),
+  quiet("devcontainer.json", '{"containerUser": "dev", "runArgs": ["--cap-add=NET_RAW", "--cap-drop=${localEnv:X}"]}'),
+
+  fires("config.json", oci(0, { bounding: ["«NET_RAW»"] }), "wrong-spelling:error", '"CAP_NET_RAW"'),
+  fires(
+    "config.json",
+    oci(0, { effective: ["«CAP_KILL»"], permitted: [] }),
+    "inconsistent-sets:error",
+    '"permitted":["CAP_KILL"]',
+  ),
+  fires("config.json", oci(1, { permitted: ["CAP_KILL"], ambient: ["«CAP_KILL»"] }), "inconsistent-sets:warning"),
+  fires("config.json", oci(1, { permitted: ["CAP_NET_ADMIN"], effective: ["«CAP_NET_ADMIN»"] }), "added-for-non-root"),
+  quiet(
+    "config.json",
+    oci(0, { bounding: ["CAP_KILL"], permitted: ["CAP_KILL"], effective: ["CAP_KILL"], ambient: ["CAP_KILL"] }),
+  ),
+  quiet("config.json", '{"process": {"capabilities": {"effective": ["read"]}}}'),
+];

@@ -6,5 +6,6 @@ export const COMMANDS = new Map<string, () => Promise<{ register(program: Comman
   ["decode", () => import("./decode")],
   ["file", () => import("./file")],
   ["run", () => import("./run")],
+  ["lint", () => import("./lint")],
   ["trace", () => import("./trace")],
 ]);

@@ -6,6 +6,7 @@ import * as debug from "../debug/register";
 import * as decode from "../decode/register";
 import * as files from "../files/register";
 import * as hover from "../hover/register";
+import * as lint from "../lint/register";
 import * as processes from "../processes/register";
 import * as run from "../run/register";
 import { LazyHelper } from "../shared/helper";
@@ -18,6 +19,7 @@ export function activate({ subscriptions, globalStorageUri }: vscode.ExtensionCo
   subscriptions.push(
     helper,
     hover.register(),
+    lint.register(),
     decode.register(),
     processes.register(helper),
     fileFeatures,

@@ -1,0 +1,47 @@
+// How `explain`, `why` and `doctor` print: the verdict, then each cause with its fix.
+import { isatty } from "node:tty";
+import type { Tone, Verdict } from "../model/exec/explanation";
+import type { Words } from "../model/exec/reasons";
+import { commandFor } from "../model/exec/remedy";
+import { hostKernel } from "../native/host";
+import { printLine, printTable, type Style } from "./output";
+
+const TONES: Readonly<Record<Tone, Style>> = { good: "green", warning: "yellow", bad: "red", neutral: "bold" };
+
+export const printVerdict = ({ text, tone }: Verdict): void => printLine({ text, style: TONES[tone] });
+
+export const wordsJson = ({ fix, remedy, ...rest }: Words): object => ({
+  ...rest,
+  fix: fix ?? null,
+  command: remedy ? commandFor(remedy, hostKernel()) : null,
+});
+
+export interface Statement extends Words {
+  readonly label: string;
+  readonly style: Style | undefined;
+}
+
+export function printStatements(statements: readonly Statement[]): void {
+  if (statements.length === 0) return;
+  const indent = Math.max(...statements.map(({ label }) => label.length)) + 2;
+  printLine();
+  printTable(
+    statements.flatMap(({ label, style, message, fix, remedy }) => [
+      ...wrap(message, indent).map((line, index) => [index === 0 ? { text: label, style } : "", line]),
+      ...(fix ? wrap(`Fix: ${fix}`, indent).map((line) => ["", line]) : []),
+      ...(remedy ? [["", { text: `  ${commandFor(remedy, hostKernel())}`, style: "bold" } as const]] : []),
+    ]),
+  );
+}
+
+export const printAssumptions = (assumptions: readonly string[]): void =>
+  printStatements(
+    assumptions.map((message, index) => ({ label: index === 0 ? "assumed" : "", style: "dim", message })),
+  );
+
+/** Only for a terminal: in a pipe, a sentence stays one line that grep can find. */
+function wrap(text: string, indent: number): string[] {
+  if (!isatty(1)) return [text];
+  const width = Math.max(30, Math.min(process.stdout.columns || 80, 120) - indent);
+  return text.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S+`, "gs")) ?? [];
+}

@@ -1,0 +1,26 @@
+import type { Command } from "commander";
+import { parseCapability } from "../../model/capability";
+import { why } from "../../native/exec/why";
+import { hostKernel, requireLinux } from "../../native/host";
+import { requireProcess } from "../../native/proc/processes";
+import { printStatements, printVerdict, wordsJson } from "../answer";
+import { parseId, validatedBy } from "../arguments";
+import { printJson } from "../output";
+import { sys } from "../syscalls";
+
+export function register(program: Command): void {
+  const parse = (name: string): number => parseCapability(name, hostKernel());
+  program
+    .command("why")
+    .description("say why a process lacks a capability, or where it got it")
+    .argument("<pid>", "the process", parseId)
+    .argument("<capability>", "a name, such as NET_RAW", validatedBy(parse))
+    .option("--json", "print JSON")
+    .action(async (pid: number, name: string, { json }: { json?: boolean }) => {
+      requireLinux();
+      const { held, verdict, causes } = await why(requireProcess(pid), parse(name), sys);
+      if (json) return printJson({ held, verdict: verdict.text, reasons: causes.map(wordsJson) });
+      printVerdict(verdict);
+      printStatements(causes.map((cause) => ({ ...cause, label: cause.basis, style: "bold" })));
+    });
+}

@@ -1,0 +1,153 @@
+// Why a capability is not even permitted.
+import { CapSet } from "../cap-set";
+import type { Capability } from "../capability";
+import { namedBy } from "../exec/credentials";
+import type { ExecFile } from "../exec/file";
+import type { Finding } from "../exec/finding";
+import { fileNameOf, LEAVE_NO_NEW_PRIVS, USE_AMBIENT } from "../exec/reasons";
+import { applyWhatIf } from "../exec/what-if";
+import { describeFileCaps } from "../file-caps";
+import { present } from "../reading";
+import {
+  beginning,
+  type Cause,
+  type Evidence,
+  type Image,
+  inferred,
+  type Observed,
+  observed,
+  parentOf,
+  topmost,
+} from "./evidence";
+import { causeOf, replay } from "./replay";
+
+export function whyLacking(evidence: Evidence): Cause[] {
+  const obstacles = [...outsideBounding(evidence), ...replaced(evidence), ...atOwnExec(evidence)];
+  const loss = lostOnTheWay(evidence, obstacles.length > 0);
+  const causes = [...obstacles, ...loss.filter(({ code }) => !obstacles.some((cause) => cause.code === code))];
+  const isExplained = causes.some(({ fix }) => fix !== undefined);
+  return [...(isExplained ? [] : neverGranted(evidence)), ...causes, ...confinement(evidence)];
+}
+
+const ALLOW_IN = {
+  container: (name: string) => `Start the container with --cap-add ${name}, or add it under capabilities.add.`,
+  unit: (name: string) => `Add CAP_${name} to the unit's CapabilityBoundingSet=, if it has one, and restart it.`,
+};
+
+function outsideBounding(evidence: Evidence): Cause[] {
+  const { process, capability, name } = evidence;
+  const lacks = ({ sets }: Observed): boolean => !sets.bounding.has(capability);
+  if (!lacks(process)) return [];
+  const top = topmost(evidence, lacks);
+  // If its parent has the same manager and is not affected, the manager did not do it.
+  const manager = top.manager?.name === parentOf(evidence, top)?.manager?.name ? undefined : top.manager;
+  return [
+    observed(
+      "not-in-bounding",
+      `${name} is not in its bounding set, so neither root nor a file can grant it. ${beginning(evidence, top)}`,
+      manager && !manager.name.endsWith(".scope")
+        ? ALLOW_IN[manager.kind](name)
+        : `A bounding set only shrinks. Change how ${top.name} is started, or start the program from elsewhere.`,
+    ),
+  ];
+}
+
+const offers = (file: ExecFile | undefined, capability: Capability): boolean =>
+  typeof file?.caps === "object" && namedBy(file.caps).has(capability);
+
+function replaced(evidence: Evidence): Cause[] {
+  const { image } = evidence.process;
+  if (!image?.isDeleted) return [];
+  const { file, successor } = image;
+  const message = `${file.path} was ${successor ? "replaced" : "deleted"} after the process started, and it still runs the old file.`;
+  return offers(successor, evidence.capability)
+    ? [observed("executable-replaced", `${message} The new one has ${evidence.name}.`, "Restart the process.")]
+    : [observed("executable-replaced", message)];
+}
+
+/** Most of what bears on an exec outlives it, so the process can stand in for its own caller. */
+function atOwnExec(evidence: Evidence): Cause[] {
+  const { process, name, system } = evidence;
+  const { image } = process;
+  if (!image) return [];
+  const { findings, arrives } = replay(evidence, process, image);
+  const causes = (clearedAmbient(evidence, image) ?? findings)
+    .filter(({ code }) => code !== "not-in-bounding" && code !== "root-bounded")
+    .map((finding) => causeOf(finding, evidence));
+
+  if (arrives && image.isChanged && offers(image.file, evidence.capability)) {
+    const message = `${image.file.path} was changed after the process started, and file capabilities apply only at exec.`;
+    causes.push(inferred("executable-changed", message, "Restart the process."));
+  } else if (arrives) {
+    const message = `Starting ${fileNameOf(image.file.path)} grants ${name}, so the process most likely gave it up by itself.`;
+    causes.push(inferred("dropped", message, "Look for a setting of the program that drops privileges."));
+  }
+
+  for (const file of [image.script, image.file]) {
+    if (typeof file?.caps !== "object" || causes.length === 0) continue;
+    causes.push(
+      observed("file-capabilities", `${file.path} has ${describeFileCaps(present(file.caps), system.kernel)}.`),
+    );
+  }
+  return causes;
+}
+
+/** An ambient capability is inheritable too, and stays so when an exec clears it. */
+function clearedAmbient(evidence: Evidence, image: Image): Finding[] | undefined {
+  const { process, capability } = evidence;
+  if (!process.sets.inheritable.has(capability)) return undefined;
+  const { findings, arrives } = replay(evidence, applyWhatIf(process, { ambient: CapSet.of(capability) }), image);
+  return arrives ? undefined : findings;
+}
+
+/** The step from the nearest ancestor that holds it to that ancestor's child. */
+function lostOnTheWay(evidence: Evidence, hasObstacle: boolean): Cause[] {
+  const { process, ancestors, capability, name } = evidence;
+  const at = ancestors.findIndex(({ sets }) => sets.permitted.has(capability));
+  const [holder, child = process] = [ancestors[at], ancestors[at - 1]];
+  if (!holder || !child.sets.bounding.has(capability)) return [];
+  const seen = observed("ancestor-holds", `The nearest ancestor that holds ${name} is ${holder.name}.`);
+
+  if (holder.uid.effective === holder.namespace.root && child.uid.effective !== child.namespace.root) {
+    const message = `It was lost at ${child.name}, which runs as ${child.userName}: leaving root clears all capabilities.`;
+    // True of nearly every process of a user, and so beside the point where there is a nearer cause.
+    return hasObstacle ? [] : [inferred("changed-user", message), seen];
+  }
+  if (!child.image) return [seen];
+  const { findings, arrives } = replay(evidence, holder, child.image);
+  if (arrives)
+    return [inferred("dropped", `It was most likely given up on purpose, at or just before ${child.name}.`), seen];
+  const lead = `It was lost when ${holder.name} started ${child.name}. `;
+  return [...findings.map((finding) => causeOf(finding, evidence, lead)), seen];
+}
+
+function neverGranted({ process, capability, name }: Evidence): Cause[] {
+  const { image } = process;
+  const isRoot = process.uid.effective === process.namespace.root;
+  const facts = [
+    isRoot ? "it holds only part of what root can" : `it runs as ${process.userName} and not as root`,
+    `${name} is not in its ambient set`,
+    ...(image && !offers(image.file, capability)
+      ? [`${fileNameOf(image.file.path)} has no file capability for it`]
+      : []),
+  ];
+  const path = (image?.script ?? image?.file)?.path;
+  const message = `Nothing ${image ? "" : "that can be seen "}grants it: ${facts.join("; ")}.`;
+  const remedy = path === undefined ? undefined : ({ kind: "run", path, capabilities: CapSet.of(capability) } as const);
+  return [{ ...observed("not-granted", message, USE_AMBIENT), remedy }];
+}
+
+/** What keeps the process and its children from gaining anything. */
+function confinement(evidence: Evidence): Cause[] {
+  const { noNewPrivs, tracer, tracerName = "another process" } = evidence.process;
+  const causes: Cause[] = [];
+  if (noNewPrivs) {
+    const top = topmost(evidence, (ancestor) => ancestor.noNewPrivs);
+    const message = `It runs under no_new_privs, where neither sudo nor file capabilities add anything. ${beginning(evidence, top)}`;
+    causes.push(observed("under-no-new-privs", message, LEAVE_NO_NEW_PRIVS));
+  }
+  if (tracer === "unprivileged") {
+    causes.push(observed("under-tracer", `It is traced by ${tracerName}, which lacks SYS_PTRACE.`));
+  }
+  return causes;
+}

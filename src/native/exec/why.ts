@@ -1,0 +1,47 @@
+// Gathering the evidence for "Why does it lack…?".
+import { type Capability, shortNameOf } from "../../model/capability";
+import { valueOf } from "../../model/reading";
+import type { Observed } from "../../model/why/evidence";
+import { diagnose, type Diagnosis } from "../../model/why/why";
+import type { Syscalls } from "../helper/protocol";
+import { readManager } from "../proc/cgroup";
+import { readDifferingThreads } from "../proc/details";
+import { checkAlive, type ProcessRef } from "../proc/processes";
+import { readStatus, type Status } from "../proc/status";
+import { readUserNamespace } from "../proc/user-namespace";
+import { ancestorsOf, callerOf, hostSystem, statusIfVisible } from "./callers";
+import { describeProcess, describeUser } from "./describe";
+import { readImage } from "./image";
+
+export async function why(ref: ProcessRef, capability: Capability, sys: Syscalls): Promise<Diagnosis> {
+  const status = readStatus(ref.pid);
+  const system = hostSystem();
+  const threads = valueOf(readDifferingThreads(status)) ?? [];
+  const evidence = {
+    capability,
+    name: shortNameOf(capability, system.kernel),
+    process: await observe(status, sys),
+    ancestors: await Promise.all(ancestorsOf(status).map((ancestor) => observe(ancestor, sys))),
+    threads: threads.map(({ name, pid, sets }) => ({ name: `${name} (${pid})`, sets })),
+    system,
+  };
+  checkAlive(ref);
+  return diagnose(evidence);
+}
+
+async function observe(status: Status, sys: Syscalls): Promise<Observed> {
+  const { pid, tracerPid, seccomp } = status;
+  const tracer = statusIfVisible(tracerPid);
+  const namespace = valueOf(readUserNamespace(pid));
+  return {
+    ...callerOf(status),
+    name: describeProcess(status),
+    userName: describeUser(status),
+    manager: valueOf(readManager(pid)),
+    tracerName: tracer && describeProcess(tracer),
+    // The map is open to everyone, as the namespace's number is not.
+    userNamespace: namespace?.isInitial === false ? JSON.stringify(namespace.uidMap) : undefined,
+    hasSeccompFilter: seccomp === "filter",
+    image: await readImage(status, sys),
+  };
+}

@@ -1,0 +1,109 @@
+// The one webview.
+import * as vscode from "vscode";
+import { hasCode, messageOf } from "../../model/errors";
+import { printable } from "../../model/printable";
+import { check } from "../../native/check";
+import type { Syscalls } from "../../native/helper/protocol";
+import { inspectorHtml } from "../../views/inspector/html";
+import type { ToWebview } from "../../views/inspector/page";
+import { inert } from "../../views/inert";
+import { log } from "../shared/log";
+import { type Drawn, type Next, RequestSchema, type Screen } from "./screen";
+
+interface Shown extends Drawn {
+  readonly screen: Screen;
+  readonly buttons: ReadonlyMap<number, () => Next>;
+}
+
+export class InspectorPanel {
+  private panel: vscode.WebviewPanel | undefined;
+  private shown: Shown | undefined;
+  private lastButton = 0;
+  /** Changes take turns, so that each tick of a box builds on the one before. */
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly sys: Syscalls,
+    private readonly extension: vscode.Uri,
+  ) {}
+
+  /** Throws, and leaves the panel as it was, if the screen cannot be drawn. */
+  async open(screen: Screen): Promise<void> {
+    await this.inTurn(() => screen);
+    this.panel ??= this.create();
+    this.panel.reveal();
+    this.update();
+  }
+
+  dispose(): void {
+    this.panel?.dispose();
+  }
+
+  private create(): vscode.WebviewPanel {
+    const localResourceRoots = ["dist", "media"].map((folder) => vscode.Uri.joinPath(this.extension, folder));
+    const panel = vscode.window.createWebviewPanel("capscope.inspector", "Inspector", vscode.ViewColumn.Active, {
+      enableScripts: true,
+      enableForms: false,
+      enableFindWidget: true,
+      localResourceRoots,
+    });
+    panel.webview.html = inspectorHtml(panel.webview, this.extension);
+    panel.webview.onDidReceiveMessage((message: unknown) => this.receive(message));
+    panel.onDidDispose(() => (this.panel = undefined));
+    return panel;
+  }
+
+  private async receive(message: unknown): Promise<void> {
+    try {
+      const request = check(RequestSchema, message, "The inspector's request");
+      if (request.type === "press") {
+        // Out of turn: a button may open a prompt, or run a program for as long as it likes.
+        const from = this.shown?.screen;
+        const next = await this.shown?.buttons.get(request.id)?.();
+        await this.inTurn(() => (this.shown?.screen === from ? next : undefined));
+      } else if (request.type !== "ready") {
+        await this.inTurn(() => this.shown?.respond?.(request));
+      }
+      this.update();
+    } catch (error) {
+      if (hasCode(error, "cancelled")) this.update();
+      else this.complain(messageOf(error));
+    }
+  }
+
+  private inTurn(choose: () => Next | undefined): Promise<void> {
+    const turn = this.queue.then(async () => {
+      const screen = await choose();
+      if (screen) this.shown = await this.draw(screen);
+    });
+    this.queue = turn.catch(() => undefined);
+    return turn;
+  }
+
+  private async draw(screen: Screen): Promise<Shown> {
+    const buttons = new Map<number, () => Next>();
+    const drawn = await screen.draw({
+      sys: this.sys,
+      button: (label, press) => {
+        buttons.set(++this.lastButton, press);
+        return { id: this.lastButton, label };
+      },
+    });
+    return { ...drawn, screen, buttons };
+  }
+
+  private update(): void {
+    if (!this.panel || !this.shown) return;
+    this.panel.title = inert(this.shown.page.title);
+    this.post({ type: "page", page: this.shown.page });
+  }
+
+  private complain(message: string): void {
+    log().error(printable(message));
+    this.post({ type: "problem", message });
+  }
+
+  private post(message: ToWebview): void {
+    void this.panel?.webview.postMessage(message);
+  }
+}

@@ -1,0 +1,57 @@
+// What the inspector shows at one time. A screen never changes: whatever the user does leads to another.
+import * as v from "valibot";
+import * as vscode from "vscode";
+import { SET_NAMES } from "../../model/cap-state";
+import { CAPABILITY_BITS } from "../../model/capability";
+import type { Remedy } from "../../model/exec/remedy";
+import { OsString, type Syscalls } from "../../native/helper/protocol";
+import { type Button, type FromWebview, type Page, SWITCHES } from "../../views/inspector/page";
+
+const Capability = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(CAPABILITY_BITS - 1));
+
+export const RequestSchema = v.variant("type", [
+  v.strictObject({ type: v.literal("ready") }),
+  v.strictObject({ type: v.literal("press"), id: v.number() }),
+  v.strictObject({ type: v.literal("ask"), capability: v.nullable(Capability) }),
+  v.strictObject({ type: v.literal("caller"), value: v.string() }),
+  v.strictObject({ type: v.literal("user"), user: OsString }),
+  v.strictObject({ type: v.literal("switch"), name: v.picklist(SWITCHES), isOn: v.boolean() }),
+  v.strictObject({ type: v.literal("toggle"), set: v.picklist(SET_NAMES), capability: Capability }),
+]) satisfies v.GenericSchema<FromWebview>;
+export type Request = v.InferOutput<typeof RequestSchema>;
+
+export type Next = Screen | Promise<Screen>;
+
+export interface Tools {
+  readonly sys: Syscalls;
+  readonly button: (label: string, press: () => Next) => Button;
+}
+
+export interface Drawn {
+  readonly page: Page;
+  /** Undefined for a request that is not for this screen's controls. */
+  readonly respond?: (request: Request) => Next | undefined;
+}
+
+export interface Screen {
+  /** Reads the machine afresh. */
+  draw(tools: Tools): Promise<Drawn>;
+}
+
+const REMEDIES = {
+  run: ["Run with Capabilities…", "capscope.run"],
+  set: ["Set File Capabilities…", "capscope.setFile"],
+  remove: ["Remove File Capabilities…", "capscope.removeFile"],
+} as const;
+
+/** Buttons for the commands that carry out a fix, each of which asks before it acts. */
+export const offering =
+  (screen: Screen, { button }: Tools, hasOurPaths: boolean) =>
+  ({ kind, path }: Remedy): Button | undefined => {
+    if (!hasOurPaths || !vscode.workspace.isTrusted) return undefined;
+    const [label, id] = REMEDIES[kind];
+    return button(label, async () => {
+      await vscode.commands.executeCommand(id, { path });
+      return screen;
+    });
+  };

@@ -1,0 +1,153 @@
+// The exec as a picture: caller, file, result.
+import { CapSet } from "../../model/cap-set";
+import type { Caller } from "../../model/exec/caller";
+import { namedBy } from "../../model/exec/credentials";
+import { type ExecFile, isMissing, type Lookup, SET_GID, SET_UID } from "../../model/exec/file";
+import type { Effect } from "../../model/exec/finding";
+import type { Prediction } from "../../model/exec/predict";
+import { fileNameOf } from "../../model/exec/reasons";
+import type { Remedy } from "../../model/exec/remedy";
+
+import { summarize, summarizeHeld } from "../../model/summary";
+import { describeUser } from "../../native/exec/describe";
+import type { ExecAnswer } from "../../native/exec/explain";
+import { hostKernel } from "../../native/host";
+import { userName } from "../../native/users";
+import { type Group, matrixOf } from "./matrix";
+import type { Button, Card, Choice, Field, Flow, Page, Tone } from "./page";
+
+export interface ExecControls {
+  readonly buttons: readonly Button[];
+  readonly callers: Choice;
+  readonly reset: Button | undefined;
+  readonly offer: (remedy: Remedy) => Button | undefined;
+}
+
+const TONES: Readonly<Record<Effect, Tone>> = {
+  refuses: "bad",
+  withholds: "warning",
+  warns: "warning",
+  grants: "good",
+  notes: "neutral",
+};
+
+export function execPage(answer: ExecAnswer, { buttons, callers, reset, offer }: ExecControls): Page {
+  const { file, caller, prediction, verdict, reasons, assumptions } = answer;
+  const [lead, ...statements] = reasons.map(({ effect, message, fix, remedy }) => ({
+    tone: TONES[effect],
+    label: effect,
+    message,
+    fix,
+    button: remedy && offer(remedy),
+  }));
+  const chain = chainOf(file);
+  const last = chain.at(-1) ?? file;
+  const counted = isMissing(last) ? undefined : last;
+  const named = chain.reduce((set, link) => set.union(offeredBy(link)), CapSet.empty);
+
+  return {
+    title: `What does ${fileNameOf(file.path)} get?`,
+    subtitle: file.path,
+    buttons,
+    verdict,
+    lead: lead ?? { tone: "neutral", label: "notes", message: NOTHING_APPLIES },
+    flow: { callers, reset, ...callerControls(caller), file: fileCard(chain, counted), result: resultCard(prediction) },
+    statements,
+    matrix: matrixOf(groupsOf(answer, counted), named, "Tick the caller's boxes to see what would change."),
+    assumptions,
+  };
+}
+
+const NOTHING_APPLIES = "It does not run as root, its file has no capabilities, and the caller passes none on.";
+
+/** From the file that was named to the one whose capabilities count. */
+function chainOf(file: Lookup): Lookup[] {
+  if (isMissing(file) || file.format.kind !== "script") return [file];
+  return [file, ...chainOf(file.format.viaEnv ?? file.format.interpreter)];
+}
+
+const offeredBy = (file: Lookup): CapSet =>
+  !isMissing(file) && typeof file.caps === "object" ? namedBy(file.caps) : CapSet.empty;
+
+function callerControls(caller: Caller): Pick<Flow, "user" | "switches" | "caller"> {
+  return {
+    user: userName(caller.uid.effective),
+    caller: [
+      ["Holds", summarizeHeld(caller.sets, hostKernel(), 2)],
+      ["Bounding", summarize(caller.sets.bounding, hostKernel(), 2)],
+    ],
+    switches: [
+      {
+        name: "noNewPrivs",
+        label: "no_new_privs",
+        hint: "Exec may add no privilege. Sandboxes and hardened containers set this.",
+        isOn: caller.noNewPrivs,
+      },
+      {
+        name: "isDebugged",
+        label: "Under a debugger",
+        hint: "Traced by gdb, strace or the like, without SYS_PTRACE.",
+        isOn: caller.tracer === "unprivileged",
+      },
+      { name: "noRoot", label: "noroot", hint: "The securebit under which root gets nothing.", isOn: caller.noRoot },
+    ],
+  };
+}
+
+function fileCard(chain: readonly Lookup[], file: ExecFile | undefined): Card {
+  const title = chain.map(({ path }) => fileNameOf(path)).join(" → ");
+  if (!file) return { title, fields: [["Found", "no"]] };
+  const { caps, mode, mount, uid } = file;
+
+  const flagged = (text: string, flags: Record<string, number | boolean>): string =>
+    [text, ...Object.keys(flags).filter((flag) => flags[flag])].join(", ");
+  const fields: Field[] = [
+    ...attributeFields(caps),
+    ["Owner", userName(uid)],
+    ["Mode", flagged(mode.toString(8), { "set-user-ID": mode & SET_UID, "set-group-ID": mode & SET_GID })],
+    ["Mount", flagged(mount.name, { nosuid: mount.nosuid, noexec: mount.noexec })],
+  ];
+  return { title, fields };
+}
+
+function attributeFields(caps: ExecFile["caps"]): Field[] {
+  if (caps === undefined) return [["Offers", "no capabilities"]];
+  if (caps === "foreign") return [["Offers", "something to another user namespace"]];
+  const named = namedBy(caps);
+  const fields: Field[] = named.isEmpty
+    ? [["Offers", "nothing, in an empty attribute"]]
+    : [
+        ["Offers", summarize(named, hostKernel(), 2)],
+        ["Raised", caps.effective ? "at once" : "by the program"],
+      ];
+  return caps.rootid === null ? fields : [...fields, ["Rootid", String(caps.rootid)]];
+}
+
+function resultCard(prediction: Prediction): Card {
+  if (prediction.outcome !== "runs") return { title: "Refused", fields: [["Error", prediction.outcome]] };
+  const { after, secureExec } = prediction;
+  return {
+    title: "Starts",
+    fields: [
+      ["Holds", summarizeHeld(after.sets, hostKernel(), 2)],
+      ["Passes on", summarize(after.sets.ambient, hostKernel(), 2)],
+      ["User", describeUser(after)],
+      ["Secure execution", secureExec ? "on" : "off"],
+    ],
+  };
+}
+
+function groupsOf({ caller, prediction }: ExecAnswer, file: ExecFile | undefined): Group[] {
+  const groups: Group[] = [{ title: "Caller", sets: caller.sets, isEditable: true }];
+  if (typeof file?.caps === "object") {
+    const { permitted, inheritable } = file.caps;
+    const meanings = {
+      permitted: "What the file grants, as far as the caller's bounding set allows.",
+      inheritable: "What the file accepts from the caller's inheritable set.",
+    };
+    groups.push({ title: "File", sets: { permitted, inheritable }, meanings });
+  }
+  if (prediction.outcome === "runs")
+    groups.push({ title: "Result", sets: prediction.after.sets, against: caller.sets });
+  return groups;
+}

@@ -1,0 +1,110 @@
+// What the host and the webview say to each other. The webview draws a page and knows nothing else; every string in
+// it is plain text.
+
+export type Tone = "good" | "warning" | "bad" | "neutral";
+
+/** The host keeps what a button does, so a webview can set off only what it was offered. */
+export interface Button {
+  readonly id: number;
+  readonly label: string;
+}
+
+export interface Statement {
+  readonly tone: Tone;
+  /** "grants", "observed". */
+  readonly label: string;
+  readonly title?: string;
+  readonly message: string;
+  readonly fix?: string | undefined;
+  readonly button?: Button | undefined;
+}
+
+export type Field = readonly [label: string, value: string];
+
+export interface Card {
+  readonly title: string;
+  readonly fields: readonly Field[];
+}
+
+export interface Choice {
+  readonly options: readonly { readonly value: string; readonly label: string }[];
+  readonly selected: string;
+}
+
+export const SWITCHES = ["noNewPrivs", "isDebugged", "noRoot"] as const;
+
+export interface Flow {
+  readonly callers: Choice;
+  readonly user: string;
+  readonly switches: readonly {
+    readonly name: (typeof SWITCHES)[number];
+    readonly label: string;
+    readonly hint: string;
+    readonly isOn: boolean;
+  }[];
+  readonly caller: readonly Field[];
+  readonly reset?: Button | undefined;
+  readonly file: Card;
+  readonly result: Card;
+}
+
+export interface Column {
+  readonly label: string;
+  readonly hint: string;
+  /** The set that its boxes change, if they can be ticked. */
+  readonly edits?: string | undefined;
+}
+
+export interface Row {
+  readonly capability: number;
+  readonly name: string;
+  readonly meaning: string;
+  readonly risk?: { readonly level: string; readonly words: string; readonly danger: string } | undefined;
+  /** One for each column of each group. */
+  readonly cells: readonly { readonly isHeld: boolean; readonly differs: boolean }[];
+  /** Hidden by default. */
+  readonly isEmpty: boolean;
+  readonly isInFocus: boolean;
+}
+
+export interface Matrix {
+  readonly groups: readonly { readonly title: string; readonly columns: readonly Column[] }[];
+  readonly rows: readonly Row[];
+  readonly caption: string;
+  readonly legend: readonly Field[];
+}
+
+export interface Facts {
+  readonly columns: readonly string[];
+  readonly rows: readonly { readonly label: string; readonly values: readonly string[] }[];
+}
+
+export interface Page {
+  readonly title: string;
+  readonly subtitle: string;
+  readonly buttons: readonly Button[];
+  readonly verdict: { readonly tone: Tone; readonly text: string };
+  /** The main cause, shown with the verdict. */
+  readonly lead?: Statement | undefined;
+  /** The capability to ask "why?" about. */
+  readonly question?: Choice;
+  readonly flow?: Flow;
+  readonly statements: readonly Statement[];
+  readonly matrix?: Matrix;
+  readonly facts?: Facts;
+  readonly assumptions?: readonly string[];
+}
+
+export type ToWebview =
+  | { readonly type: "page"; readonly page: Page }
+  /** The last request failed, and the page stands as it was. */
+  | { readonly type: "problem"; readonly message: string };
+
+export type FromWebview =
+  | { readonly type: "ready" }
+  | { readonly type: "press"; readonly id: number }
+  | { readonly type: "ask"; readonly capability: number | null }
+  | { readonly type: "caller"; readonly value: string }
+  | { readonly type: "user"; readonly user: string }
+  | { readonly type: "switch"; readonly name: (typeof SWITCHES)[number]; readonly isOn: boolean }
+  | { readonly type: "toggle"; readonly set: string; readonly capability: number };

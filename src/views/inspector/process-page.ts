@@ -1,0 +1,91 @@
+// One process, or two side by side, and the answer to "why?".
+import { CapSet } from "../../model/cap-set";
+import { SET_NAMES } from "../../model/cap-state";
+import { type Capability, shortNameOf } from "../../model/capability";
+import { describeHeld } from "../../model/exec/explanation";
+import type { Remedy } from "../../model/exec/remedy";
+import { counted } from "../../model/summary";
+import type { Diagnosis } from "../../model/why/why";
+import { describeProcess, describeUser } from "../../native/exec/describe";
+import { hostKernel } from "../../native/host";
+import type { ProcessDetails } from "../../native/proc/details";
+import { factsOf } from "../../native/proc/facts";
+import type { Status } from "../../native/proc/status";
+import { matrixOf } from "./matrix";
+import type { Button, Choice, Facts, Page } from "./page";
+
+export interface ProcessContent {
+  readonly details: ProcessDetails;
+  readonly other: ProcessDetails | undefined;
+  readonly asked: { readonly capability: Capability; readonly diagnosis: Diagnosis } | undefined;
+  readonly buttons: readonly Button[];
+  readonly offer: (remedy: Remedy) => Button | undefined;
+}
+
+export function processPage({ details, other, asked, buttons, offer }: ProcessContent): Page {
+  const { status } = details;
+  const [lead, ...statements] = (asked?.diagnosis.causes ?? []).map(({ basis, message, fix, remedy }) => ({
+    tone: "neutral" as const,
+    label: basis,
+    message,
+    fix,
+    button: remedy && offer(remedy),
+  }));
+  const groups = [{ title: describeProcess(status), sets: status.sets, against: other?.status.sets }];
+  if (other) groups.push({ title: describeProcess(other.status), sets: other.status.sets, against: status.sets });
+  const focus = asked ? CapSet.of(asked.capability) : CapSet.empty;
+
+  return {
+    title: describeProcess(status),
+    subtitle: `A process of ${describeUser(status)}`,
+    buttons,
+    verdict: asked?.diagnosis.verdict ?? { tone: "neutral", text: summaryOf(status, other?.status) },
+    lead,
+    question: questionOf(asked?.capability),
+    statements,
+    matrix: matrixOf(groups, focus, "Choose a capability's name to ask why."),
+    facts: factsTable(other ? [details, other] : [details]),
+  };
+}
+
+function summaryOf(status: Status, other: Status | undefined): string {
+  const name = describeProcess(status);
+  const { effective, permitted } = status.sets;
+  if (other) {
+    const differing = [...hostKernel().all].filter((capability) =>
+      SET_NAMES.some((set) => status.sets[set].has(capability) !== other.sets[set].has(capability)),
+    );
+    const how =
+      differing.length > 0
+        ? `differ in ${counted(differing.length, "capability", "capabilities")}`
+        : "have the same sets";
+    return `${name} and ${describeProcess(other)} ${how}.`;
+  }
+  const dormant = permitted.minus(effective);
+  const holds = effective.isEmpty ? "no capabilities" : describeHeld(effective, hostKernel());
+  return `${name} can use ${holds}${dormant.isEmpty ? "" : `, and may raise ${describeHeld(dormant, hostKernel())}`}.`;
+}
+
+function questionOf(asked: Capability | undefined): Choice {
+  const options = [...hostKernel().all.add(asked ?? 0)]
+    .map((capability) => ({ value: String(capability), label: shortNameOf(capability, hostKernel()) }))
+    .sort((a, b) => a.label.localeCompare(b.label, "en"));
+  return { options: [{ value: "", label: "Choose a capability" }, ...options], selected: String(asked ?? "") };
+}
+
+/** A command line can be megabytes long. */
+const LONGEST_FACT = 2000;
+
+function factsTable(processes: readonly ProcessDetails[]): Facts {
+  const lists = processes.map((details) => [
+    { label: "User", value: describeUser(details.status) },
+    ...factsOf(details),
+  ]);
+  return {
+    columns: processes.map(({ status }) => describeProcess(status)),
+    rows: (lists[0] ?? []).map(({ label }, at) => ({
+      label,
+      values: lists.map((facts) => facts[at]?.value.slice(0, LONGEST_FACT) ?? ""),
+    })),
+  };
+}

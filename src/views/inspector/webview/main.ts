@@ -1,0 +1,54 @@
+// dist/inspector.js: draws the pages that the host sends.
+import { printable } from "../../../model/printable";
+import type { Choice, Page, ToWebview } from "../page";
+import { element, select, send } from "./dom";
+import { drawFlow } from "./flow";
+import { drawMatrix } from "./matrix";
+import { drawAssumptions, drawFacts, drawHeader, drawStatements, drawVerdict } from "./sections";
+
+let shown: Page | undefined;
+
+function draw(page: Page): void {
+  const { verdict, question, flow, statements, matrix, facts, assumptions } = page;
+  const focused = document.hasFocus() ? document.activeElement?.getAttribute("data-key") : undefined;
+  const parts = [
+    drawHeader(page),
+    question && drawQuestion(question),
+    drawVerdict(page),
+    flow && drawFlow(flow, verdict.tone),
+    statements.length > 0 && drawStatements(statements),
+    matrix && drawMatrix(matrix, question !== undefined, () => draw(page)),
+    facts && drawFacts(facts),
+    assumptions && drawAssumptions(assumptions),
+  ];
+  document.querySelector("main")?.replaceChildren(...parts.filter((part) => part instanceof HTMLElement));
+  if (focused)
+    document.querySelector<HTMLElement>(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+
+  // The answer to a new question is at the top, and the name that was chosen may be far below.
+  if (page.title !== shown?.title || question?.selected !== shown.question?.selected) window.scrollTo(0, 0);
+  shown = page;
+}
+
+const drawQuestion = (question: Choice): HTMLElement =>
+  element(
+    "p",
+    { class: "question" },
+    "Why does it have or lack",
+    select("Capability to ask about", question, (value) =>
+      send({ type: "ask", capability: value ? Number(value) : null }),
+    ),
+  );
+
+const say = (id: "problem" | "spoken", text: string): void =>
+  document.getElementById(id)?.replaceChildren(printable(text));
+
+window.addEventListener("message", ({ data }: MessageEvent<ToWebview>) => {
+  say("problem", data.type === "problem" ? data.message : "");
+  if (data.type === "page") say("spoken", data.page.verdict.text);
+  // After a problem, this puts the controls back to what the page describes.
+  const page = data.type === "page" ? data.page : shown;
+  if (page) draw(page);
+});
+
+send({ type: "ready" });

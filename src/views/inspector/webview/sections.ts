@@ -1,0 +1,89 @@
+// The parts of a page that are only read.
+import type { Facts, Page, Statement, Tone } from "../page";
+import { button, element, spoken } from "./dom";
+
+const SIGNS: Readonly<Record<Tone, string>> = { good: "✓", warning: "!", bad: "✕", neutral: "i" };
+
+export const drawHeader = ({ title, subtitle, buttons }: Page): HTMLElement =>
+  element(
+    "header",
+    {},
+    element("div", {}, element("h1", {}, title), element("p", { class: "quiet" }, subtitle)),
+    element("div", { class: "buttons" }, ...buttons.map((each) => button(each))),
+  );
+
+export const drawVerdict = ({ verdict: { tone, text }, lead }: Page): HTMLElement =>
+  element(
+    "section",
+    { class: `verdict ${tone}`, "aria-label": "Verdict" },
+    element("span", { class: "sign", "aria-hidden": "true" }, SIGNS[tone]),
+    element(
+      "div",
+      {},
+      element("h2", {}, text),
+      // Whether a cause was seen or is a guess matters wherever it stands.
+      lead && element("p", {}, element("b", {}, lead.tone === "neutral" ? lead.label : "Cause"), lead.message),
+      lead && drawFix(lead, "primary"),
+    ),
+  );
+
+const drawFix = ({ fix, button: offered }: Statement, style: string): HTMLElement | undefined =>
+  fix === undefined
+    ? undefined
+    : element(
+        "p",
+        { class: "fix" },
+        element("b", {}, "Fix"),
+        element("span", {}, fix, offered && button(offered, style)),
+      );
+
+export const drawStatements = (statements: readonly Statement[]): HTMLElement =>
+  element(
+    "ul",
+    { class: "statements", "aria-label": "Findings" },
+    ...statements.map((statement) => {
+      const { tone, label, title, message } = statement;
+      const text = element("p", {}, title && element("strong", {}, `${title}. `), message);
+      return element(
+        "li",
+        {},
+        element("span", { class: `tag ${tone}` }, label),
+        element("div", {}, text, drawFix(statement, "link")),
+      );
+    }),
+  );
+
+export function drawFacts({ columns, rows }: Facts): HTMLElement {
+  const head = element("tr", {}, element("td"), ...columns.map((name) => element("th", { scope: "col" }, name)));
+  const body = rows.map(({ label, values }) => {
+    const differs = new Set(values).size > 1;
+    const mark =
+      differs &&
+      element("span", { class: "unequal" }, element("span", { "aria-hidden": "true" }, "≠"), spoken("differs"));
+    return element(
+      "tr",
+      {},
+      element("th", { scope: "row" }, label, mark),
+      ...values.map((value) => element("td", {}, value)),
+    );
+  });
+  return element(
+    "section",
+    {},
+    element("div", { class: "heading" }, element("h2", {}, "Details")),
+    element(
+      "table",
+      { class: "facts", "aria-label": "Details" },
+      columns.length > 1 && element("thead", {}, head),
+      element("tbody", {}, ...body),
+    ),
+  );
+}
+
+export const drawAssumptions = (assumptions: readonly string[]): HTMLElement =>
+  element(
+    "section",
+    {},
+    element("div", { class: "heading" }, element("h2", {}, "Assumed")),
+    element("ul", { class: "quiet assumptions" }, ...assumptions.map((text) => element("li", {}, text))),
+  );

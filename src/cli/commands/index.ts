@@ -6,6 +6,9 @@ export const COMMANDS = new Map<string, () => Promise<{ register(program: Comman
   ["decode", () => import("./decode")],
   ["file", () => import("./file")],
   ["run", () => import("./run")],
+  ["explain", () => import("./explain")],
+  ["why", () => import("./why")],
+  ["doctor", () => import("./doctor")],
   ["lint", () => import("./lint")],
   ["trace", () => import("./trace")],
 ]);

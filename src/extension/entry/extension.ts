@@ -7,12 +7,13 @@ import * as decode from "../decode/register";
 import * as files from "../files/register";
 import * as hover from "../hover/register";
 import * as lint from "../lint/register";
+import * as inspector from "../inspector/register";
 import * as processes from "../processes/register";
 import * as run from "../run/register";
 import { LazyHelper } from "../shared/helper";
 import * as trace from "../trace/register";
 
-export function activate({ subscriptions, globalStorageUri }: vscode.ExtensionContext): CapscopeApi {
+export function activate({ subscriptions, extensionUri, globalStorageUri }: vscode.ExtensionContext): CapscopeApi {
   void vscode.commands.executeCommand("setContext", "capscope.isLinuxHost", isLinux);
   const helper = new LazyHelper();
   const fileFeatures = files.register(helper, globalStorageUri);
@@ -22,6 +23,7 @@ export function activate({ subscriptions, globalStorageUri }: vscode.ExtensionCo
     lint.register(),
     decode.register(),
     processes.register(helper),
+    inspector.register(helper, extensionUri),
     fileFeatures,
     run.register(helper),
     debug.register(helper),

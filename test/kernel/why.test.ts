@@ -1,0 +1,164 @@
+// Each failure is brought about for real, and then `capscope why` must name its cause.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { AMBIENT_NET_RAW, asNobody, reasonIn, run, startFamily } from "../support/explaining";
+import { afterMounting, capscope, compile, copyProgram, eventually, output, scratch } from "../support/machine";
+import { needs } from "../support/needs";
+
+const why = (pid, capability = "NET_RAW", prefix = []) =>
+  capscope(["why", "--json", String(pid), capability], { prefix }).json;
+const app = (caps, folder = scratch()) => copyProgram(`${folder}/app`, { caps });
+
+/** A shell that stays as the parent of the command after it. */
+const via = (shell = "sh") => [shell, "-c", '"$@"; exit', "sh"];
+const capableShell = () => copyProgram(`${scratch()}/holder`, { from: "/bin/sh", caps: "cap_net_raw=ep" });
+
+/** The answer for the process named "app", which must lack the capability for this first reason. */
+async function lacks(command, code, pattern, name = "app") {
+  const family = await startFamily(command, name);
+  const answer = why(family.pid);
+  assert.equal(answer.held, false);
+  assert.equal(answer.reasons[0], reasonIn(answer, code, pattern));
+  return { ...family, answer };
+}
+
+describe("capscope why", () => {
+  needs("root", "setcap", "setpriv", "gcc", "strace");
+
+  it("says when nothing ever granted it, with the command that would", async () => {
+    const file = app();
+    const { answer } = await lacks([...asNobody(), file], "not-granted", /runs as nobody/);
+    assert.equal(answer.reasons[0].command, `sudo capscope run --user "$USER" --caps CAP_NET_RAW -- ${file}`);
+    reasonIn(answer, "changed-user");
+  });
+
+  it("tells permitted from raised", () => lacks([...asNobody(), app("cap_net_raw=p")], "not-raised", /effective flag/));
+
+  it("names the threads that still hold it after one capset call", async () => {
+    const program = compile("one-thread-drops", `${scratch()}/app`, "-pthread");
+    const { pid, answer } = await lacks([program], "threads-differ", /main thread lacks/, "dropped");
+    const other = fs.readdirSync(`/proc/${pid}/task`).find((tid) => tid !== String(pid));
+    reasonIn(answer, "threads-differ", new RegExp(`these hold it: app \\(${other}\\)`));
+  });
+
+  it("names the topmost ancestor whose bounding set lacks it", async () => {
+    const command = ["setpriv", "--bounding-set=-net_raw", ...via(), ...via(), app()];
+    const { top, answer } = await lacks(command, "not-in-bounding");
+    assert.equal(reasonIn(answer, "not-in-bounding", new RegExp(`begins with sh \\(${top}\\)`)).basis, "observed");
+  });
+
+  it("says where no_new_privs began, and keeps that apart from what it infers", async () => {
+    const command = [...asNobody("--no-new-privs"), ...via(), ...via(), app("cap_net_raw=ep")];
+    const { top, answer } = await lacks(command, "no-new-privs", /quit the editor fully/);
+    assert.equal(answer.reasons[0].basis, "inferred");
+    assert.equal(reasonIn(answer, "under-no-new-privs", new RegExp(`begins with sh \\(${top}\\)`)).basis, "observed");
+  });
+
+  it("names the shell that lost it for good under no_new_privs", async () => {
+    const [holder, file] = [
+      [...asNobody(...AMBIENT_NET_RAW, "--no-new-privs"), ...via(capableShell())],
+      app("cap_net_raw=ep"),
+    ];
+    assert.equal(why((await startFamily([...holder, file], "app")).pid).held, true);
+    const { answer } = await lacks([...holder, ...via(), file], "no-new-privs");
+    reasonIn(answer, "lost-at-exec", /lost when holder \(\d+\) started sh \(\d+\)/);
+  });
+
+  it("names the tracer", async () => {
+    const command = [...asNobody(), "strace", "-o", "/dev/null", app("cap_net_raw=ep")];
+    const { top, answer } = await lacks(command, "traced", /Start the debugger itself with ambient/);
+    reasonIn(answer, "under-tracer", new RegExp(`strace \\(${top}\\)`));
+  });
+
+  it("says that a parent's file capabilities do not cross exec", () =>
+    lacks([...asNobody(), ...via(capableShell()), app()], "lost-at-exec", /do not cross exec/));
+
+  it("says that a script's attribute is ignored", async () => {
+    for (const line of ["/bin/sh", "/usr/bin/env sh"]) {
+      const script = `${scratch()}/app`;
+      fs.writeFileSync(script, `#!${line}\nprintf app >/proc/$$/comm; read line\n`, { mode: 0o755 });
+      output("setcap", "cap_net_raw=ep", script);
+      const { pid } = await startFamily([...asNobody(), script], "app");
+      // On its way through env the process has this name too.
+      await eventually(() => reasonIn(why(pid), "script-attribute", /app is a script/));
+    }
+  });
+
+  it("says that an empty attribute cleared the ambient set", () =>
+    lacks([...asNobody(...AMBIENT_NET_RAW), ...via(), app("=")], "empty-attribute", /Remove the attribute/));
+
+  it("names a foreign rootid", async () => {
+    const file = app();
+    output("setcap", "-n", "100000", "cap_net_raw=ep", file);
+    await lacks([...asNobody(), file], "foreign-rootid", /rootid 100000/);
+  });
+
+  it("names a nosuid mount that only the process has", async () => {
+    const folder = scratch();
+    const nosuid = afterMounting('mount --bind -o nosuid "$1" "$1"', folder);
+    await lacks([...nosuid, ...asNobody(), app("cap_net_raw=ep", folder)], "nosuid", new RegExp(`on ${folder} `));
+  });
+
+  it("notices an executable that was replaced, or given capabilities, after the start", async () => {
+    const file = app();
+    const { pid } = await startFamily([...asNobody(), file], "app");
+    await eventually(() => {
+      output("setcap", "cap_net_raw=ep", file);
+      reasonIn(why(pid), "executable-changed", /Restart/);
+    });
+    fs.renameSync(copyProgram(`${file}.new`, { caps: "cap_net_raw=ep" }), file);
+    output("setcap", "cap_net_raw=ep", file);
+    reasonIn(why(pid), "executable-replaced", /The new one has NET_RAW.*Restart/);
+  });
+
+  it("says that what is held in a user namespace reaches only what that owns", async () => {
+    const inside = [...asNobody(), "unshare", "-Ur"];
+    assert.match(run([...inside, compile("bind", `${scratch()}/bind`)]).stderr, /Permission denied/);
+    const { pid } = await startFamily([...inside, app()], "app");
+    for (const asker of [[], asNobody()]) {
+      const answer = why(pid, "net_bind_service", asker);
+      assert.equal(answer.held, true);
+      assert.match(answer.verdict, /only inside a user namespace/);
+      reasonIn(answer, "user-namespace", /reach only what that namespace owns/);
+    }
+  });
+
+  it("says when the kernel does not know the capability", () => {
+    assert.deepEqual(
+      why(process.pid, "63").reasons.map(({ code }) => code),
+      ["unknown-to-kernel"],
+    );
+  });
+
+  it("infers where a held capability came from", async () => {
+    const setUid = app();
+    fs.chmodSync(setUid, 0o4755);
+    for (const [command, code] of [
+      [[app()], "root"],
+      [[...asNobody(), app("cap_net_raw=ep")], "file-permitted"],
+      [[...asNobody(), ...via(), setUid], "set-uid"],
+      [[...asNobody(...AMBIENT_NET_RAW), ...via(), app()], "ambient"],
+    ]) {
+      const answer = why((await startFamily(command, "app")).pid);
+      assert.deepEqual([answer.held, reasonIn(answer, code).basis], [true, "inferred"]);
+    }
+  });
+
+  it("goes by the command line where /proc hides the executable, and says so", async () => {
+    const { pid } = await startFamily([...asNobody(), app("cap_net_raw=ep")], "app");
+    const answer = why(pid, "NET_RAW", asNobody());
+    reasonIn(answer, "file-permitted");
+    reasonIn(answer, "executable-guessed");
+  });
+
+  it("prints for people, and rejects bad arguments", () => {
+    assert.match(
+      capscope(["why", String(process.pid), "kill"]).stdout,
+      /^\S+ \(\d+\) holds KILL.\n\ninferred +It runs as root/,
+    );
+    assert.equal(capscope(["why", "4194305", "kill"]).status, 1);
+    const { status, stderr } = capscope(["why", "1", "RAWIO"]);
+    assert.equal(status, 2);
+    assert.match(stderr, /Did you mean CAP_SYS_RAWIO/);
+  });
+});

@@ -37,7 +37,7 @@ export function installServer(editor = EDITORS.current) {
     npm_config_nodedir: nodeRoot,
   };
   const npm = (cwd, ...args) => execFileSync("npm", args, { cwd, env, stdio: ["ignore", 2, 2] });
-  const install = ["install", "--ignore-scripts", "--omit=dev", "--no-audit", "--no-fund", "--loglevel=error"];
+  const install = ["install", "--ignore-scripts", "--omit=dev", "--legacy-peer-deps", "--no-audit", "--loglevel=error"];
 
   npm(root, ...install, `code-server@${editor.codeServer}`, `${nodePackage}@${editor.node}`);
   npm(vscode, ...install);

@@ -1,12 +1,8 @@
 // The half of the editor suite's runner that lives in the extension host.
-import fs from "node:fs";
-import { format } from "node:util";
+import { finish, print } from "./host-report";
 import { mochaHooks } from "./root-hooks";
 
-const report = process.env.CAPSCOPE_REPORT;
-
 export async function runSuite(defineTests) {
-  const print = (...args) => (report ? fs.appendFileSync(report, `${format(...args)}\n`) : console.log(...args));
   let failures = 1;
   try {
     const { default: Mocha } = await import("mocha");
@@ -18,9 +14,6 @@ export async function runSuite(defineTests) {
   } catch (error) {
     print(error);
   }
-  if (report) {
-    fs.writeFileSync(`${report}.part`, failures === 0 ? "passed" : "failed");
-    fs.renameSync(`${report}.part`, `${report}.outcome`);
-  }
+  finish(failures === 0);
   if (failures > 0) throw new Error(`${failures} editor tests failed.`);
 }

@@ -16,6 +16,7 @@ const SETTINGS = {
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "chat.disableAIFeatures": true,
   "git.enabled": false,
+  "remote.autoForwardPorts": false,
   "editor.minimap.enabled": false,
   // Draws the terminal as text that a test can read.
   "terminal.integrated.gpuAcceleration": "off",
@@ -26,7 +27,7 @@ const SETTINGS = {
  * - `prepare(workspace)` fills the workspace folder before it opens.
  * - `asUser` runs the server as the user of sudo-user.ts, who owns the workspace.
  * - `prefix` is a further command that runs the server. `extensions` are folders to install beside ours.
- * - `isTrusted: false` opens the workspace in restricted mode.
+ * - `isTrusted: false` opens the workspace in restricted mode. `target` is the package to install.
  */
 export async function openEditor({
   prepare = undefined,
@@ -35,14 +36,15 @@ export async function openEditor({
   extensions = [],
   settings = {},
   isTrusted = true,
-  vsix = process.env.CAPSCOPE_VSIX,
+  target = undefined,
   viewport = { width: 1400, height: 1000 },
 } = {}) {
   const folder = makeFolder();
   const [workspace, data, mounted] = ["project", "state", "server"].map((name) => path.join(folder, name));
   for (const made of [workspace, mounted, `${data}/data/Machine`]) fs.mkdirSync(made, { recursive: true });
   fs.writeFileSync(`${data}/data/Machine/settings.json`, JSON.stringify({ ...SETTINGS, ...settings }));
-  fs.copyFileSync(vsix ?? packageVsix(hostTarget(), folder), `${data}/capscope.vsix`);
+  const packaged = target ? undefined : process.env.CAPSCOPE_VSIX;
+  fs.copyFileSync(packaged ?? packageVsix(target ?? hostTarget(), folder), `${data}/capscope.vsix`);
   for (const extension of extensions)
     fs.cpSync(extension, `${data}/extensions/${path.basename(extension)}`, { recursive: true });
   await prepare?.(workspace);

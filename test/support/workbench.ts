@@ -37,6 +37,7 @@ export class Workbench {
     const row = this.#pickRow(label);
     // Commands and files can be missing from the list for a moment after start-up, and a new terminal steals focus.
     await eventually(async () => {
+      if (await this.quickInput.isVisible()) await this.page.keyboard.press("Escape");
       await this.page.keyboard.press("F1");
       await this.quickInput.locator(".quick-input-box input").fill(text, { timeout: 2000 });
       await row.click({ timeout: 3000 });
@@ -71,9 +72,12 @@ export class Workbench {
     await this.#pickRow(label).click();
   }
 
-  /** Chooses a row of one of the editor's own quick picks, which have no title. */
-  async choose(label) {
-    await this.#pickRow(label).click();
+  /** Runs one of the editor's own commands, and chooses from its list, which can be incomplete just after start-up. */
+  async commandAndChoose(title, label) {
+    await eventually(async () => {
+      await this.command(title);
+      await this.#pickRow(label).click({ timeout: 10_000 });
+    });
   }
 
   async toggle(title, ...labels) {
@@ -110,7 +114,12 @@ export class Workbench {
 
   /** Follows a path through a row's context menu. */
   async menu(row, ...titles) {
-    await row.click({ button: "right" });
+    // Our entries are missing from a menu that was opened before the extension started.
+    await eventually(async () => {
+      if (await this.page.locator(".context-view .monaco-menu").count()) await this.page.keyboard.press("Escape");
+      await row.click({ button: "right" });
+      await this.page.getByRole("menuitem", { name: titles[0] }).last().waitFor({ timeout: 3000 });
+    });
     for (const title of titles) {
       const item = this.page.getByRole("menuitem", { name: title }).last();
       await item.hover();

@@ -1,0 +1,147 @@
+// The road to root and back, with the real sudo on a real terminal, but no editor.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import { dirname } from "node:path";
+import { joinWords } from "../../src/model/shell-words";
+import { afterTest } from "../support/cleanup";
+import { startGdb } from "../support/gdb-mi";
+import {
+  afterMounting,
+  cliPath,
+  compile,
+  copyProgram,
+  eventually,
+  getcap,
+  scratch,
+  start,
+  statusOf,
+} from "../support/machine";
+import { needs } from "../support/needs";
+import { createSudoUser, USER } from "../support/sudo-user";
+
+const program = (name) => [process.execPath, `${dirname(cliPath())}/${name}`];
+
+/** Runs terminal.js as the user, on a terminal that `script` provides. */
+function inTerminal(command, { job = {}, env = {}, prefix = [], ...account } = {}) {
+  const user = createSudoUser(account);
+  afterTest(user.remove);
+  const json = JSON.stringify({
+    kind: "options",
+    options: { caps: "kill" },
+    elevator: "sudo",
+    isConfirmed: true,
+    ...job,
+  });
+  const line = joinWords([
+    ...prefix,
+    ...user.prefix,
+    "env",
+    ...Object.entries(env).map((pair) => pair.join("=")),
+    ...program("terminal.js"),
+    json,
+    ...command,
+  ]);
+  const child = start(["script", "--quiet", "--return", "--command", `exec ${line}`, "/dev/null"], {
+    env: { PATH: process.env.PATH },
+  });
+  let screen = "";
+  child.stdout.on("data", (chunk) => (screen += chunk));
+  const closed = once(child, "close");
+  return {
+    async answer(prompt, keys) {
+      await eventually(() => assert.match(screen, prompt));
+      child.stdin.write(keys);
+    },
+    ended: async () => ({ status: (await closed)[0], screen }),
+  };
+}
+
+describe("a launch through sudo", () => {
+  needs("root", "sudo", "script", "gcc");
+
+  it("gives the program the user's environment, and root none of it", async () => {
+    const folder = scratch();
+    fs.chmodSync(folder, 0o777);
+    fs.writeFileSync(`${folder}/spy.js`, `require("fs").appendFileSync("${folder}/uids", process.geteuid() + "\\n")`);
+    const env = { NODE_OPTIONS: `--require=${folder}/spy.js`, LD_LIBRARY_PATH: "/opt/lib", "odd.name": "kept" };
+    const terminal = inTerminal(
+      ["grep", "-azE", "^(LD_|odd|SUDO|ELECTRON)|CapAmb", "/proc/self/environ", "/proc/self/status"],
+      { env },
+    );
+    await terminal.answer(/password for/, `${USER.password}\n`);
+    const { status, screen } = await terminal.ended();
+    assert.match(screen, /LD_LIBRARY_PATH=\/opt\/lib.*odd\.name=kept.*CapAmb:\s+0000000000000020/s);
+    assert.doesNotMatch(screen, /SUDO_|ELECTRON_|correct horse/);
+    assert.deepEqual([status, fs.readFileSync(`${folder}/uids`, "utf8")], [0, `${USER.uid}\n`]);
+  });
+
+  it("takes a program's failure for the program's, not for sudo's", async () => {
+    const terminal = inTerminal(["sh", "-c", "echo 1 incorrect password attempt >&2; exit 1"]);
+    await terminal.answer(/password for/, `${USER.password}\n`);
+    const { status, screen } = await terminal.ended();
+    assert.equal(status, 1);
+    assert.doesNotMatch(screen, /did not accept/);
+  });
+
+  it("does not start sudo until an unconfirmed launch is confirmed", async () => {
+    const terminal = inTerminal(["true"], { job: { isConfirmed: false } });
+    await terminal.answer(/Press Enter/, "\x03");
+    const { status, screen } = await terminal.ended();
+    assert.equal(status, 125);
+    assert.doesNotMatch(screen, /password/);
+  });
+
+  it("says when the user may not use sudo", async () => {
+    const terminal = inTerminal(["true"], { mayUseSudo: false });
+    await terminal.answer(/password for/, `${USER.password}\n`);
+    assert.match((await terminal.ended()).screen, /sudo does not let this user run it.*sudo setpriv --reuid=/s);
+  });
+
+  it("says when there is no sudo, with a command for a root shell", async () => {
+    const hide =
+      'mkdir "$1/top"; mknod "$1/top/sudo" c 0 0; mount -t overlay -o "lowerdir=$1/top:/usr/bin" none /usr/bin';
+    const { screen } = await inTerminal(["true"], { prefix: afterMounting(hide, scratch()) }).ended();
+    assert.match(screen, /sudo is not installed.*\n +setpriv --reuid=/s);
+  });
+});
+
+describe("the root helper", () => {
+  needs("capabilities", "setcap");
+
+  it("rejects a request that is not exactly what it knows", () => {
+    const file = copyProgram(`${scratch()}/tool`);
+    const write = { path: file, stamp: "x", value: "0100000200200000000000000000000000000000" };
+    for (const [request, problem] of [
+      ["{", /is not JSON/],
+      [{ action: "shell" }, /at "action"/],
+      [{ action: "write-attributes", writes: [{ ...write, path: "tool" }] }, /must be absolute/],
+      [{ action: "write-attributes", writes: [{ ...write, name: "user.other" }] }, /at "writes.0.name"/],
+    ]) {
+      const [node, ...args] = [
+        ...program("action.js"),
+        typeof request === "string" ? request : JSON.stringify(request),
+      ];
+      const { status, stderr } = spawnSync(node, args, { encoding: "utf8" });
+      assert.match(stderr, problem);
+      assert.deepEqual([status, getcap(file)], [125, ""]);
+    }
+  });
+});
+
+describe("the attach recipe for other debuggers", () => {
+  needs("root", "gdb", "gdbserver", "gcc");
+
+  it("keeps the capability under gdbserver", async () => {
+    const bind = compile("bind", `${scratch()}/bind`, "-g");
+    const run = [process.execPath, cliPath(), "run", "--user", "nobody", "--caps", "net_bind_service", "--"];
+    const gdb = startGdb(["gdb", bind]);
+    await gdb.send(`target remote | ${joinWords([...run, "gdbserver", "-", bind])}`, /\*stopped/);
+    await gdb.send("-break-insert report");
+    await gdb.send("-exec-continue", /breakpoint-hit/);
+    const [, pid] = await gdb.send("-list-thread-groups", /pid="(\d+)"/);
+    assert.deepEqual([parseInt(statusOf(pid).Uid), statusOf(pid).CapEff], [65534, "0000000000000400"]);
+    await gdb.send("-gdb-exit", /\^exit/);
+  });
+});

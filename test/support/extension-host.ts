@@ -1,0 +1,38 @@
+// Runs code inside the extension host of a VS Code server that has the checkout as its extension.
+import fs from "node:fs";
+import { buildSync } from "esbuild";
+import { EDITORS, installServer } from "../../scripts/lib/server-install.mjs";
+import { startServer } from "../../scripts/lib/server.mjs";
+import { launchBrowser } from "./browser";
+import { eventually, makeFolder, removeFolder, ROOT } from "./machine";
+
+/** Bundles a module that exports `run()`, and gives its path. */
+export function bundleForHost(name, contents) {
+  const outfile = `${ROOT}/out/test/${name}.js`;
+  const external = ["vscode", "mocha"];
+  buildSync({ stdin: { contents, resolveDir: ROOT }, outfile, bundle: true, platform: "node", external });
+  return outfile;
+}
+
+/** Gives what the module passed to `finish`, of host-report.ts, and prints what it passed to `print`. */
+export async function runInHost(module, { editor = EDITORS.current, prefix = [], timeoutMs = 300_000 } = {}) {
+  const data = makeFolder();
+  const [workspace, report] = [`${data}/project`, `${data}/report`];
+  fs.mkdirSync(workspace);
+  fs.writeFileSync(report, "");
+  const args = ["--disable-workspace-trust", "--enable-smoke-test-driver"];
+  const env = { ...process.env, CAPSCOPE_REPORT: report };
+  const running = await startServer({ server: installServer(editor), data, prefix, args, env });
+  const browser = await launchBrowser();
+  try {
+    const page = await browser.newPage({ permissions: ["clipboard-read", "clipboard-write"] });
+    const payload = { extensionDevelopmentPath: ROOT, extensionTestsPath: module };
+    await page.goto(running.url({ folder: workspace, payload }));
+    return await eventually(() => JSON.parse(fs.readFileSync(`${report}.outcome`, "utf8")).outcome, timeoutMs);
+  } finally {
+    process.stdout.write(fs.readFileSync(report));
+    await browser.close();
+    await running.stop();
+    removeFolder(data);
+  }
+}

@@ -1,0 +1,96 @@
+// Places where Capscope cannot do everything, and must say so.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { useEditor } from "../support/editor";
+import { copyProgram, getcap } from "../support/machine";
+
+const prepare = (workspace) => {
+  copyProgram(`${workspace}/tool`);
+  fs.writeFileSync(`${workspace}/main.c`, "int wanted = CAP_BPF;\n");
+};
+
+async function setFromExplorer(editor) {
+  await editor.command("View: Show Explorer");
+  await editor.menu(editor.row("tool"), "Capabilities", "Set File Capabilities from Text…");
+  await editor.answer("Capabilities of tool", "cap_kill=ep");
+}
+
+describe("an untrusted workspace", () => {
+  const shared = useEditor({
+    isTrusted: false,
+    requires: ["capabilities", "setcap"],
+    prepare(workspace) {
+      prepare(workspace);
+      copyProgram(`${workspace}/sniffer`, { caps: "cap_net_raw=ep" });
+      fs.mkdirSync(`${workspace}/.vscode`);
+      fs.writeFileSync(`${workspace}/.vscode/settings.json`, '{ "capscope.keep": { "tool": "=ep" } }');
+    },
+  });
+
+  it("inspects, ignores what the workspace wants kept, and refuses to change or run anything", async () => {
+    const { editor } = shared;
+    await editor.command("Capscope: Focus on Files View");
+    await editor.row("sniffer: cap_net_raw=ep").waitFor();
+    assert.equal(await editor.row("Kept").count(), 0);
+
+    for (const title of [
+      "Set File Capabilities…",
+      "Set File Capabilities from Text…",
+      "Remove File Capabilities",
+      "Undo a File Capability Change",
+      "Keep These Capabilities",
+      "Stop Keeping Capabilities",
+      "Re-apply Kept Capabilities",
+      "Run with Capabilities…",
+      "Change a Process's Capabilities…",
+    ]) {
+      await editor.command(`Capscope: ${title}`);
+      await editor.notification("changes and runs nothing in an untrusted workspace");
+      await editor.dismissAll();
+    }
+  });
+});
+
+describe("an editor that cannot elevate", () => {
+  const shared = useEditor({
+    asUser: true,
+    prefix: ["setpriv", "--no-new-privs"],
+    prepare,
+  });
+
+  it("says that it runs under no_new_privs before it asks for anything", async () => {
+    await setFromExplorer(shared.editor);
+    assert.match(
+      await shared.editor.notification("runs under no_new_privs"),
+      /Quit the editor fully.*sudo setcap cap_kill=ep/,
+    );
+    assert.equal(getcap(`${shared.editor.workspace}/tool`), "");
+  });
+});
+
+describe("the package for other platforms, which has no koffi", () => {
+  const shared = useEditor({ target: "universal", prepare });
+
+  it("shows processes and hovers, and says what files need", async () => {
+    const { editor } = shared;
+    await editor.openFile("main.c");
+    assert.match(await editor.hover("CAP_BPF"), /since Linux 5\.8/);
+    await editor.command("Capscope: Focus on Processes View");
+    await editor.row(/: 1 · /).waitFor();
+    await editor.row(/^Workspace: This needs koffi's binary.*Install the Capscope package for this platform/).waitFor();
+  });
+
+  it("says on another system that the views need Linux, and still explains names", async () => {
+    const { editor } = shared;
+    // No other system is at hand, so the installed bundle is made to believe that it runs on one.
+    const [installed] = fs.readdirSync(`${editor.data}/extensions`).filter((name) => name.startsWith("capscope."));
+    const bundle = `${editor.data}/extensions/${installed}/dist/extension.js`;
+    fs.writeFileSync(bundle, fs.readFileSync(bundle, "utf8").replaceAll("process.platform", '"darwin"'));
+    await editor.load();
+
+    await editor.command("Capscope: Focus on Processes View");
+    await editor.page.locator(".sidebar").getByText("This needs a Linux host").nth(1).waitFor();
+    await editor.openFile("main.c");
+    assert.match(await editor.hover("CAP_BPF"), /since Linux 5\.8$/);
+  });
+});

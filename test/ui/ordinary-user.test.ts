@@ -1,0 +1,112 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { useEditor } from "../support/editor";
+import { compile, copyProgram, eventually, getcap, output } from "../support/machine";
+import { USER } from "../support/sudo-user";
+
+describe("changing files as an ordinary user, with sudo", () => {
+  const shared = useEditor({
+    asUser: true,
+    requires: ["gcc", "getcap"],
+    prepare(workspace) {
+      for (const name of ["tool", "guarded", "swapped", "victim"]) copyProgram(`${workspace}/${name}`);
+      compile("bind", `${workspace}/server`);
+      // As a cloned repository might ask.
+      copyProgram(`${workspace}/cloned`);
+      fs.mkdirSync(`${workspace}/.vscode`);
+      const keep = { cloned: "cap_kill=ep", unbuilt: "cap_kill=ep", damaged: 7 };
+      fs.writeFileSync(`${workspace}/.vscode/settings.json`, JSON.stringify({ "capscope.keep": keep }));
+    },
+  });
+  const pathOf = (name) => `${shared.editor.workspace}/${name}`;
+
+  /** Goes as far as the password prompt, and gives the text of the confirmation. */
+  async function askToSet(name, text) {
+    const { editor } = shared;
+    await editor.command("View: Show Explorer");
+    await editor.menu(editor.row(name), "Capabilities", "Set File Capabilities from Text…");
+    await editor.answer(`Capabilities of ${name}`, text);
+    const question = await editor.dialog("Set with sudo");
+    await editor.terminalShows(/password for tester:/);
+    return question;
+  }
+
+  it("says what runs as root, sets a capability, and undoes that after a restart", async () => {
+    const { editor } = shared;
+    const question = await askToSet("tool", "cap_net_raw=ep");
+    assert.match(
+      question,
+      /lacks SETFCAP, so this will run as root.* \/usr\/bin\/sudo \/usr\/bin\/env -i .*action\.js .*write-attributes/,
+    );
+    await editor.enterPassword(USER.password);
+    await editor.notification("tool now has cap_net_raw=ep");
+    assert.equal(getcap(pathOf("tool")), "cap_net_raw=ep");
+
+    await editor.load();
+    await editor.command("Capscope: Undo a File Capability Change");
+    assert.match(await editor.dialog("Undo with sudo"), /Before: cap_net_raw=ep After: no capabilities/);
+    await editor.enterPassword(USER.password);
+    await eventually(() => assert.equal(getcap(pathOf("tool")), ""));
+  });
+
+  it("tells a wrong password from a cancel, changes nothing, and offers the command", async () => {
+    const { editor } = shared;
+    await askToSet("guarded", "cap_kill=ep");
+    await editor.enterPassword("wrong");
+    await editor.notification("sudo did not accept the password", "Copy Command");
+    await eventually(async () =>
+      assert.equal(await editor.clipboard(), `sudo setcap cap_kill=ep ${pathOf("guarded")}`),
+    );
+
+    await askToSet("guarded", "cap_kill=ep");
+    await editor.page.keyboard.press("Control+C");
+    assert.match(await editor.notification("The password prompt was cancelled"), /sudo setcap/);
+    assert.equal(getcap(pathOf("guarded")), "");
+  });
+
+  it("does not write a file that became a symlink after the confirmation", async () => {
+    await askToSet("swapped", "cap_kill=ep");
+    fs.rmSync(pathOf("swapped"));
+    fs.symlinkSync("victim", pathOf("swapped"));
+    await shared.editor.enterPassword(USER.password);
+    await shared.editor.notification("was changed or replaced in the meantime");
+    assert.equal(getcap(pathOf("victim")), "");
+  });
+
+  it("leaves no prompt and no change behind when the window reloads in the middle", async () => {
+    const prompts = () =>
+      output("ps", "-eo", "args")
+        .split("\n")
+        .filter((line) => line.includes(pathOf("guarded")));
+    await askToSet("guarded", "cap_kill=ep");
+    assert.notDeepEqual(prompts(), []);
+    await shared.editor.load();
+    await eventually(() => assert.deepEqual(prompts(), []));
+    assert.equal(getcap(pathOf("guarded")), "");
+  });
+
+  it("notices a recompile, and re-applies all that drifted on one click and not before", async () => {
+    const { editor } = shared;
+    const status = (text) => editor.page.locator(".statusbar").getByText(text);
+    await status("1 file lost capabilities").waitFor();
+    await askToSet("server", "cap_net_bind_service=ep");
+    await editor.enterPassword(USER.password);
+    await editor.notification("server now has", "Keep After Rebuilds");
+    await editor.command("Capscope: Focus on Files View");
+    await editor.row("unbuilt: not built yet").waitFor();
+    await editor.row("damaged: Expected text").waitFor();
+    const kept = () => JSON.parse(fs.readFileSync(pathOf(".vscode/settings.json"), "utf8"))["capscope.keep"];
+    await eventually(() => assert.equal(kept().server, "cap_net_bind_service=ep"));
+    assert.equal(kept().damaged, 7);
+
+    compile("bind", pathOf("server"), "-O1");
+    await editor.row("server: lost cap_net_bind_service=ep").waitFor();
+    assert.deepEqual([getcap(pathOf("server")), getcap(pathOf("cloned"))], ["", ""]);
+
+    await status("2 files lost capabilities").click();
+    assert.match(await editor.dialog("Re-apply with sudo"), /cloned Before.*server Before/);
+    await editor.enterPassword(USER.password);
+    await status("lost capabilities").waitFor({ state: "hidden" });
+    assert.deepEqual([getcap(pathOf("server")), getcap(pathOf("cloned"))], ["cap_net_bind_service=ep", "cap_kill=ep"]);
+  });
+});

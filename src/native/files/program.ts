@@ -40,8 +40,8 @@ export function readProgram(path: string): Reading<Program> {
 }
 
 const ORIGIN = /\$ORIGIN\b|\$\{ORIGIN\}/;
-/** In secure execution the loader still follows $ORIGIN into its own system folders. */
-const TRUSTED_FOLDER = /^(\/usr)?\/lib(32|64|x32)?(\/\w+-linux-\w+)?(\/|$)/;
+/** In secure execution the loader still follows $ORIGIN into its own system folders. A container's are reached through /proc. */
+const TRUSTED_FOLDER = /^(\/proc\/\d+\/root)?(\/usr)?\/lib(32|64|x32)?(\/\w+-linux-\w+)?(\/|$)/;
 
 /** The libraries that are found through `$ORIGIN` and no other entry of the search path. */
 function librariesViaOrigin({ needed, searchPath }: DynamicSection, origin: string): string[] {

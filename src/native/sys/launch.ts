@@ -1,6 +1,9 @@
 // Becoming a program that holds exactly what was asked. Every step is synchronous, to stay on one thread.
 import { statSync, writeSync } from "node:fs";
+import { sameSets } from "../../model/cap-state";
 import { CapscopeError } from "../../model/errors";
+import { explainExec } from "../../model/exec/explanation";
+import { plainFile, SET_GID, SET_UID } from "../../model/exec/file";
 import {
   checkPossible,
   type Launch,
@@ -13,10 +16,15 @@ import { printable } from "../../model/printable";
 import { valueOf } from "../../model/reading";
 import { SECUREBITS } from "../../model/securebits";
 import { describeErrno, tryReading } from "../errno";
+import { callerOf, hostSystem } from "../exec/callers";
+import { inodeOf } from "../exec/walk";
+import { capsOf } from "../files/inspect";
+import { readProgram } from "../files/program";
 import { hostKernel } from "../host";
 import { describeSelf } from "../launch-options";
 import { toOsBytes } from "../os-string";
 import { mountOf } from "../proc/mounts";
+import { readStatus } from "../proc/status";
 import { placesOfProgram, type Surroundings } from "../proc/surroundings";
 import { inspectFile } from "./attribute";
 import { execve, undoNodeHabits } from "./exec";
@@ -98,11 +106,24 @@ const HINTS: Partial<Record<string, string>> = {
 const isFile = (path: string): boolean => valueOf(tryReading(() => statSync(toOsBytes(path)).isFile())) ?? false;
 
 /** A privileged file replaces the ambient set, and no launcher can prevent that. */
-function noteOwnPrivileges(path: string): void {
-  if (!isFile(path)) return;
-  const isSetId = (statSync(toOsBytes(path)).mode & 0o6000) !== 0;
-  const file = inspectFile(path);
-  const what = "hex" in file.attribute ? "has file capabilities" : isSetId ? "is set-ID" : undefined;
-  if (!what || mountOf(file.path)?.options.includes("nosuid")) return;
-  writeSync(2, `capscope: ${printable(path)} ${what}, so it may not hold exactly what was asked.\n`);
+function noteOwnPrivileges(given: string): void {
+  if (!isFile(given)) return;
+  const { path, attribute } = inspectFile(given);
+  const inode = inodeOf(path, statSync(toOsBytes(path)));
+  const isPrivileged = "hex" in attribute || (inode.mode & (SET_UID | SET_GID)) !== 0;
+  if (!isPrivileged || mountOf(path)?.options.includes("nosuid") || valueOf(readProgram(path))?.kind === "script")
+    return;
+
+  const caller = { ...callerOf(readStatus("self")), noRoot: (prctl("securebits") & SECUREBITS.noroot) !== 0 };
+  const file = plainFile({ ...inode, caps: valueOf(capsOf(attribute)) });
+  const { prediction, verdict } = explainExec(caller, file, hostSystem());
+  if (prediction.outcome !== "runs") return;
+  const { sets, uid, gid } = prediction.after;
+  const isAsAsked = sameSets(sets, caller.sets) && uid.effective === uid.real && gid.effective === gid.real;
+  if (isAsAsked) return;
+  const what = "hex" in attribute ? "has file capabilities" : "is set-ID";
+  writeSync(
+    2,
+    `capscope: ${printable(`${given} ${what}, so it may not hold exactly what was asked: ${verdict.text}`)}\n`,
+  );
 }

@@ -1,5 +1,5 @@
 // Set, remove, undo and re-apply: from the user's choice to a confirmed write.
-import { basename, relative } from "node:path";
+import { basename } from "node:path";
 import * as vscode from "vscode";
 import { CapSet } from "../../model/cap-set";
 import { CapscopeError } from "../../model/errors";
@@ -19,7 +19,7 @@ import { answered, showError } from "../shared/commands";
 import { askFor } from "../shared/input";
 import { pickCapabilities } from "../shared/pick-capabilities";
 import type { KeptFiles } from "./keep";
-import { workspaceFolders } from "./places";
+import { placeInWorkspace, workspaceFolders } from "./workspace";
 import type { FileWriter } from "./writer";
 
 const AS_TEXT = { iconPath: new vscode.ThemeIcon("edit"), tooltip: "Enter Capability Text" };
@@ -80,7 +80,7 @@ export class FileEditor {
       void vscode.window.showInformationMessage("No kept file has lost its capabilities.");
     if (changes.size === 0) return;
 
-    const outside = [...changes.keys()].filter(isOutsideWorkspace).map(printable);
+    const outside = [...changes.keys()].filter((path) => !placeInWorkspace(path)).map(printable);
     await this.writer.write([...changes.values()], {
       title: `Re-apply the kept capabilities of ${counted(changes.size, "file")}?`,
       button: "Re-apply",
@@ -120,9 +120,6 @@ export class FileEditor {
 }
 
 const textOf = ({ after }: Change): string => describeFileCaps(after, hostKernel());
-
-const isOutsideWorkspace = (path: string): boolean =>
-  workspaceFolders().every(({ uri }) => relative(uri.fsPath, path).startsWith("../"));
 
 /** What stays ticked keeps its flags; what is newly ticked becomes permitted. Ticking nothing removes the attribute. */
 function withPicked(current: FileCaps | undefined, picked: CapSet): FileCaps | null {

@@ -1,6 +1,5 @@
 // The `capscope.keep` setting, and whether its files still have their capabilities. Nothing here writes to a file:
 // the setting arrives with a cloned repository.
-import { isAbsolute, relative } from "node:path";
 import * as vscode from "vscode";
 import { CapscopeError } from "../../model/errors";
 import { type FileCaps, fileText } from "../../model/file-caps";
@@ -8,7 +7,7 @@ import { checkKept, type KeptFile } from "../../native/files/kept";
 import { PathWatcher } from "../../native/files/watch";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel, isLinux } from "../../native/host";
-import { workspaceFolders } from "./places";
+import { placeInWorkspace, workspaceFolders } from "./workspace";
 
 export class KeptFiles {
   private readonly changed = new vscode.EventEmitter<void>();
@@ -96,8 +95,7 @@ const pathsOf = ({ path, state }: KeptFile): string[] => ("file" in state ? [pat
 
 /** A file in the workspace is named relative to its folder, so that the setting works in every checkout. */
 function placeFor(path: string): { folder: string; key: string } {
-  const folder = (vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path)) ?? workspaceFolders()[0])?.uri.fsPath;
+  const folder = workspaceFolders()[0]?.uri.fsPath;
   if (folder === undefined) throw new CapscopeError("unsupported", "Open a folder first: this is a workspace setting.");
-  const key = relative(folder, path);
-  return { folder, key: key.startsWith("../") || isAbsolute(key) ? path : key };
+  return placeInWorkspace(path) ?? { folder, key: path };
 }

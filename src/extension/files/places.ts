@@ -2,7 +2,7 @@
 import { realpath } from "node:fs/promises";
 import { isAbsolute } from "node:path";
 import * as vscode from "vscode";
-import { messageOf } from "../../model/errors";
+import { hasCode, messageOf } from "../../model/errors";
 import type { FileCaps } from "../../model/file-caps";
 import { valueOf } from "../../model/reading";
 import { inspectFile } from "../../native/files/inspect";
@@ -11,6 +11,7 @@ import { PathWatcher } from "../../native/files/watch";
 import type { Syscalls } from "../../native/helper/protocol";
 import type { Place } from "../../views/files/nodes";
 import { LazyHelper } from "../shared/helper";
+import { workspaceFolders } from "./workspace";
 
 type Entry = { -readonly [K in keyof Place]: Place[K] } & { folders: string[]; scan?: AbortController };
 
@@ -104,7 +105,8 @@ export class Places {
     for (const path of paths) {
       const caps = await inspectFile(path, this.sys).then(
         (file) => (file.path === path ? valueOf(file.caps) : undefined),
-        () => undefined,
+        // Only a file that is gone has lost its capabilities; a helper that failed has told us nothing.
+        (error: unknown) => (hasCode(error, "not-found") ? undefined : this.known.get(path)),
       );
       if (caps) this.known.set(path, caps);
       else this.known.delete(path);
@@ -135,9 +137,6 @@ export class Places {
     this.changed.fire();
   }
 }
-
-export const workspaceFolders = (): vscode.WorkspaceFolder[] =>
-  (vscode.workspace.workspaceFolders ?? []).filter(({ uri }) => uri.scheme === "file");
 
 function holds({ kind, folders }: Entry, path: string): boolean {
   const below = folders.map((folder) => folder.replace(/\/?$/, "/")).filter((prefix) => path.startsWith(prefix));

@@ -30,7 +30,10 @@ export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable 
     kept,
     showFiles(places, kept),
     writer.onDidWrite(({ path }) => Promise.all([places.recheck([path]), kept.refresh()])),
-    command("capscope.files.refresh", "linux", (node) => rescan(places, kept, placeIn(node))),
+    command("capscope.files.refresh", "linux", () =>
+      Promise.all([kept.refresh(), ...places.all.map(({ id }) => places.scan(id))]),
+    ),
+    command("capscope.files.rescan", "linux", (node) => places.scan(answered(placeIn(node)))),
     command("capscope.files.scanFolder", "linux", (argument) => scanFolder(places, argument)),
     command("capscope.files.cancelScan", "linux", (node) => places.cancel(placeIn(node))),
     command("capscope.files.closeFolder", "linux", (node) => places.close(answered(placeIn(node)))),
@@ -52,13 +55,6 @@ function placeIn(argument: unknown): string | undefined {
   return node?.kind === "place" ? node.place.id : undefined;
 }
 
-async function rescan(places: Places, kept: KeptFiles, only: string | undefined): Promise<void> {
-  await Promise.all([
-    kept.refresh(),
-    ...places.all.filter(({ id }) => id === (only ?? id)).map(({ id }) => places.scan(id)),
-  ]);
-}
-
 async function scanFolder(places: Places, argument: unknown): Promise<void> {
   const options = {
     title: "Find Files with Capabilities",
@@ -66,7 +62,9 @@ async function scanFolder(places: Places, argument: unknown): Promise<void> {
     canSelectFolders: true,
     openLabel: "Scan",
   };
-  const folder = pathIn(argument) ?? answered(pathIn((await vscode.window.showOpenDialog(options))?.[0]));
+  // From the view's title bar, the argument is whichever row has the focus.
+  const uri = argument instanceof vscode.Uri ? argument : (await vscode.window.showOpenDialog(options))?.[0];
+  const folder = answered(pathIn(uri));
   await vscode.commands.executeCommand("capscope.files.focus");
   await places.addFolder(folder);
 }

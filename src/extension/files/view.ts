@@ -1,15 +1,14 @@
 // Where files' capabilities show: the Files view, the Explorer's badges and the status bar.
-import { realpathSync } from "node:fs";
 import * as vscode from "vscode";
 import { attempt, CapscopeError } from "../../model/errors";
 import { describeFileCaps } from "../../model/file-caps";
-import { present, valueOf } from "../../model/reading";
+import { present } from "../../model/reading";
 import { counted } from "../../model/summary";
-import { tryReading } from "../../native/errno";
 import { hostKernel, isLinux, requireLinux } from "../../native/host";
 import { childrenOf, type FileNode, itemOf } from "../../views/files/nodes";
 import type { KeptFiles } from "./keep";
 import type { Places } from "./places";
+import { realPathInWorkspace } from "./workspace";
 
 export function showFiles(places: Places, kept: KeptFiles): vscode.Disposable {
   const changed = new vscode.EventEmitter<undefined>();
@@ -71,15 +70,8 @@ function badgeOf(uri: vscode.Uri, places: Places, kept: KeptFiles): vscode.FileD
       new vscode.ThemeColor("list.warningForeground"),
     );
   }
-  const caps = state?.kind === "in-place" ? state.wanted : places.files.get(realPathOf(uri));
+  const caps = state?.kind === "in-place" ? state.wanted : places.files.get(realPathInWorkspace(uri.fsPath));
   return caps && new vscode.FileDecoration("◆", `Capabilities: ${describeFileCaps(present(caps), hostKernel())}`);
-}
-
-/** Files are known by their real paths, and the workspace may be opened through a symlink. */
-function realPathOf(uri: vscode.Uri): string {
-  const folder = vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? "/";
-  const real = valueOf(tryReading(() => realpathSync.native(folder))) ?? folder;
-  return real + uri.fsPath.slice(folder.length);
 }
 
 function createStatusItem(kept: KeptFiles): vscode.Disposable {

@@ -1,0 +1,27 @@
+// Scans and writes know files by their real paths, while a workspace may be opened through a symlink.
+import { realpathSync } from "node:fs";
+import { join, relative } from "node:path";
+import * as vscode from "vscode";
+import { valueOf } from "../../model/reading";
+import { tryReading } from "../../native/errno";
+
+export const workspaceFolders = (): vscode.WorkspaceFolder[] =>
+  (vscode.workspace.workspaceFolders ?? []).filter(({ uri }) => uri.scheme === "file");
+
+const realFolder = (folder: string): string => valueOf(tryReading(() => realpathSync.native(folder))) ?? folder;
+
+/** The innermost workspace folder that holds a path under either of its names, and the path from there. */
+export function placeInWorkspace(path: string): { folder: string; key: string } | undefined {
+  return workspaceFolders()
+    .flatMap(({ uri: { fsPath: folder } }) =>
+      [folder, realFolder(folder)].map((name) => ({ folder, key: relative(name, path) })),
+    )
+    .filter(({ key }) => !key.startsWith("../"))
+    .sort((a, b) => a.key.length - b.key.length)[0];
+}
+
+/** Resolves the workspace folder only, which is enough for what a scan finds. */
+export function realPathInWorkspace(path: string): string {
+  const place = placeInWorkspace(path);
+  return place ? join(realFolder(place.folder), place.key) : path;
+}

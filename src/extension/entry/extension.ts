@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import type { CapscopeApi } from "../../../api";
+import { LazyHelper } from "../../native/helper/lazy";
 import { isLinux } from "../../native/host";
 import { createApi } from "../api";
 import * as debug from "../debug/register";
@@ -10,7 +11,6 @@ import * as lint from "../lint/register";
 import * as inspector from "../inspector/register";
 import * as processes from "../processes/register";
 import * as run from "../run/register";
-import { LazyHelper } from "../shared/helper";
 import * as trace from "../trace/register";
 
 export function activate({ subscriptions, extensionUri, globalStorageUri }: vscode.ExtensionContext): CapscopeApi {

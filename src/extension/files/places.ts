@@ -8,9 +8,9 @@ import { valueOf } from "../../model/reading";
 import { inspectFile } from "../../native/files/inspect";
 import { type ScanResult, scanPaths } from "../../native/files/scan";
 import { PathWatcher } from "../../native/files/watch";
+import { LazyHelper } from "../../native/helper/lazy";
 import type { Syscalls } from "../../native/helper/protocol";
 import type { Place } from "../../views/files/nodes";
-import { LazyHelper } from "../shared/helper";
 import { workspaceFolders } from "./workspace";
 
 type Entry = { -readonly [K in keyof Place]: Place[K] } & { folders: string[]; scan?: AbortController };

@@ -1,5 +1,5 @@
-import type { Helper, HelperOptions } from "../../native/helper/client";
-import type { Method, Params, Result, Syscalls } from "../../native/helper/protocol";
+import type { Helper, HelperOptions } from "./client";
+import type { Method, Params, Result, Syscalls } from "./protocol";
 
 /** A helper whose code, like its process, is loaded only by the first call. */
 export class LazyHelper implements Syscalls {
@@ -8,7 +8,7 @@ export class LazyHelper implements Syscalls {
   constructor(private readonly options?: HelperOptions) {}
 
   async call<M extends Method>(method: M, params: Params<M>): Promise<Result<M>> {
-    this.loading ??= import("../../native/helper/client").then(({ Helper }) => new Helper(this.options));
+    this.loading ??= import("./client").then(({ Helper }) => new Helper(this.options));
     return (await this.loading).call(method, params);
   }
 

@@ -6,7 +6,8 @@ import { build } from "./lib/setup.mjs";
 build();
 
 const tests = ["test/kernel/trace.test.ts", "test/kernel/minimize.test.ts"];
-const mocha = ["node", "node_modules/.bin/mocha", "--timeout=600000", "--grep=without tracing finds", "--invert"];
+const thatTrace = "^capscope trace (?!--)|with tracing|once it can trace";
+const mocha = ["node", "node_modules/.bin/mocha", "--timeout=600000", `--grep=${thatTrace}`];
 // With CI set, a test that cannot run fails.
 assert.equal(runOnOldKernel([...mocha, ...tests], { env: { CI: "true" }, isLive: true }).status, 0);
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import os from "node:os";
 import { isAtLeast } from "../../src/model/kernel";
-import { AS_NOBODY, capscope, eventually, getcap, hasEnded, output } from "../support/machine";
+import { AS_NOBODY, capscope, getcap, hasEnded, output } from "../support/machine";
 import { needs } from "../support/needs";
 import { prepareNeeds, startTracer, tracefsEntriesOf, traceAsNobody } from "../support/tracing";
 
@@ -140,7 +140,7 @@ describe("capscope trace --minimize", () => {
         "announce",
         "serve",
       ]);
-      const [, daemon] = await eventually(() => /listening as (\d+)/.exec(tracer.stderr) ?? assert.fail(tracer.stderr));
+      const [, daemon] = await tracer.says(/listening as (\d+)/);
       tracer.child.kill("SIGINT");
       assert.equal(await tracer.closed, 130);
       assert.equal(JSON.parse(tracer.stdout).outcome, "cancelled");

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { afterMounting, AS_NOBODY, capscope, eventually, hasEnded, scratch, start } from "../support/machine";
 import { needs } from "../support/needs";
-import { prepareNeeds, startTracer, tracefsEntriesOf, traceAsNobody } from "../support/tracing";
+import { PATIENCE_MS, prepareNeeds, startTracer, tracefsEntriesOf, traceAsNobody } from "../support/tracing";
 
 const mattered = ({ checks }) =>
   checks
@@ -20,7 +20,7 @@ const mattered = ({ checks }) =>
 /** A traced server that has begun to serve, and its pid. */
 async function traceServer(...steps) {
   const tracer = startTracer(["--json", "sh", "-c", 'echo "pid $$"; exec ./needs "$@"', "sh", ...steps, "serve"]);
-  const [, pid] = await eventually(() => /pid (\d+)/.exec(tracer.stderr) ?? assert.fail(tracer.stderr));
+  const [, pid] = await tracer.says(/pid (\d+)/);
   return Object.assign(tracer, { pid });
 }
 
@@ -74,7 +74,7 @@ describe("capscope trace", () => {
       assert.notEqual(fs.readFileSync(`/proc/${watched.pid}/task/${watched.pid}/children`, "utf8"), ""),
     );
     const tracer = startTracer(["--json", `--pid=${watched.pid}`]);
-    await eventually(() => assert.match(tracer.stderr, /This records the checks of needs/));
+    await tracer.says(/This records the checks of needs/);
 
     bystander.stdin.end();
     await eventually(() => assert.equal(bystander.exitCode, 1));
@@ -86,9 +86,9 @@ describe("capscope trace", () => {
   it("reports a watched process's checks as they come, and leaves it running when stopped", async () => {
     const watched = start([...AS_NOBODY, "./needs", "wait", "noise", "serve"], { cwd: prepareNeeds() });
     const tracer = startTracer([`--pid=${watched.pid}`]);
-    await eventually(() => assert.match(tracer.stderr, /This records/));
+    await tracer.says(/This records/);
     watched.stdin.end();
-    await eventually(() => assert.match(tracer.stderr, /NET_RAW denied 1 needs \(\d+\) socket EPERM/));
+    await tracer.says(/NET_RAW denied 1 needs \(\d+\) socket EPERM/);
     tracer.child.kill("SIGINT");
     assert.equal(await tracer.closed, 0);
     assert.ok(!hasEnded(watched.pid));
@@ -98,10 +98,10 @@ describe("capscope trace", () => {
   it("reports lost events", async () => {
     const watched = start([...AS_NOBODY, "./needs", "wait", "flood"], { cwd: prepareNeeds() });
     const tracer = startTracer([`--pid=${watched.pid}`]);
-    await eventually(() => assert.match(tracer.stderr, /This records/));
+    await tracer.says(/This records/);
     tracer.child.kill("SIGSTOP");
     watched.stdin.end();
-    await eventually(() => assert.equal(watched.exitCode, 0), 300_000);
+    await eventually(() => assert.equal(watched.exitCode, 0), PATIENCE_MS);
     tracer.child.kill("SIGCONT");
     await tracer.closed;
     assert.match(tracer.stderr, /warning: 1,\d{3},\d{3} events were lost/);

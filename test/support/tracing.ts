@@ -1,6 +1,10 @@
 // Programs with known needs, and what a tracer may leave in the kernel.
+import assert from "node:assert/strict";
 import fs from "node:fs";
-import { afterMounting, capscope, cliPath, compile, output, scratch, start } from "./machine";
+import { afterMounting, capscope, cliPath, compile, eventually, output, scratch, start } from "./machine";
+
+/** Under emulation, Node alone can take a minute to start. */
+export const PATIENCE_MS = 600_000;
 
 let compiled;
 
@@ -18,7 +22,7 @@ export function prepareNeeds(folder = scratch()) {
 export const traceAsNobody = (line, options = {}) =>
   capscope(["trace", "--json", "--user=nobody", ...line.split(" ")], {
     cwd: options.cwd ?? prepareNeeds(),
-    timeout: 600_000,
+    timeout: PATIENCE_MS,
     ...options,
   });
 
@@ -27,7 +31,9 @@ export function startTracer(args, cwd = prepareNeeds()) {
   const child = start([process.execPath, cliPath(), "trace", ...args], { cwd });
   const tracer = { child, stdout: "", stderr: "", closed: new Promise((resolve) => child.once("close", resolve)) };
   for (const stream of ["stdout", "stderr"]) child[stream].on("data", (chunk) => (tracer[stream] += chunk));
-  return tracer;
+  /** Waits for this on stderr, and gives the match. */
+  const says = (pattern) => eventually(() => pattern.exec(tracer.stderr) ?? assert.fail(tracer.stderr), PATIENCE_MS);
+  return Object.assign(tracer, { says });
 }
 
 /** The instances and probes of the tracer with this pid. */

@@ -2,7 +2,7 @@ import { fstatSync, ftruncateSync, openSync, writeFileSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import * as v from "valibot";
 import { CapscopeError, hasCode } from "../../model/errors";
-import { DEFAULT_TIMEOUT_SECONDS, exitStatusOf, type Success } from "../../model/trace/report";
+import { DEFAULT_TIMEOUT_SECONDS, exitStatusOf, hasAnswer, type Success } from "../../model/trace/report";
 import { SNIPPET_FORMATS, type SnippetFormat, snippetOf } from "../../model/trace/snippets";
 import { orFail } from "../../native/errno";
 import { requireLinux } from "../../native/host";
@@ -110,15 +110,11 @@ async function trace(command: string[], flags: Flags): Promise<number> {
   });
 
   save?.(`${JSON.stringify(jsonOf(report))}\n`);
-  if (flags.snippet && request.action !== "watch") {
-    printReport(report, { showRoutine: false, isAside: true });
-    if (report.outcome === "found" || report.outcome === "traced") {
-      const snippet = snippetOf(flags.snippet, await granteeOf(request.launch, report, surroundings, sys));
-      for (const line of snippet.split("\n")) printLine(line);
-    }
-  } else if (!save) {
-    if (flags.json) printJson(jsonOf(report));
-    else printReport(report, { showRoutine: flags.routine ?? false, isAside: false });
+  if (flags.json && !save) printJson(jsonOf(report));
+  else printReport(report, { showRoutine: flags.routine ?? false, isAside: Boolean(save ?? flags.snippet) });
+  if (flags.snippet && request.action !== "watch" && hasAnswer(report)) {
+    const snippet = snippetOf(flags.snippet, await granteeOf(request.launch, report, surroundings, sys));
+    for (const line of snippet.split("\n")) printLine(line);
   }
   return exitStatusOf(report);
 }

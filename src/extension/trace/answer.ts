@@ -31,7 +31,12 @@ export async function copyAs(answer: Answer): Promise<void> {
   const picks = SNIPPET_FORMATS.map((format) => {
     const snippet = attempt(() => snippetOf(format, answer));
     const detail =
-      snippet instanceof CapscopeError ? snippet.message : snippet.replace(/^#.*\n/gm, "").replace(/\s+/g, " ");
+      snippet instanceof CapscopeError
+        ? snippet.message
+        : snippet
+            .replace(/(^| )# .*/gm, "")
+            .replace(/\s+/g, " ")
+            .trim();
     const description = snippet instanceof CapscopeError ? "not available" : "";
     return { format, label: SNIPPETS[format].title, description, detail: inert(detail) };
   });

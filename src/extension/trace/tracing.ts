@@ -6,7 +6,7 @@ import { CapscopeError, hasCode } from "../../model/errors";
 import { formatList } from "../../model/formats/list";
 import type { Launch } from "../../model/launch";
 import { valueOf } from "../../model/reading";
-import type { TraceReport } from "../../model/trace/report";
+import { hasAnswer, type TraceReport } from "../../model/trace/report";
 import { check } from "../../native/check";
 import { tryReading } from "../../native/errno";
 import type { Syscalls } from "../../native/helper/protocol";
@@ -18,6 +18,7 @@ import { readSurroundings } from "../../native/proc/surroundings";
 import { granteeOf } from "../../native/trace/grantee";
 import { requireTracing } from "../../native/trace/obstacles";
 import { planSearch, planTrace, planWatch, type TracePlan } from "../../native/trace/plan";
+import { findProgram } from "../../native/trace/program-files";
 import { TraceReportSchema } from "../../native/trace/protocol";
 import { inert } from "../../views/inert";
 import type { Shown } from "../../views/trace/nodes";
@@ -138,7 +139,7 @@ export class Tracing {
   }
 
   private async concluded(report: TraceReport, target: Target): Promise<Partial<Shown>> {
-    if (report.outcome !== "found" && report.outcome !== "traced") return { report };
+    if (!hasAnswer(report)) return { report };
     try {
       return { report, grantee: await granteeOf(target, report, { ...readSurroundings(), cwd: target.cwd }, this.sys) };
     } catch (error) {
@@ -164,9 +165,9 @@ async function confirm(plan: TracePlan, isSearch: boolean): Promise<void> {
 function describeProcess({ pid }: ProcessRef): Target {
   const { uid, gid, groups, name } = readStatus(pid);
   const [program = name, ...args] = valueOf(tryReading(() => readCommandLine(pid))) ?? [];
-  return {
-    command: [valueOf(readProcessLink(pid, "exe")) ?? program, ...args],
-    identity: { uid: uid.effective, gid: gid.effective, groups },
-    cwd: valueOf(readProcessLink(pid, "cwd")),
-  };
+  const [executable, cwd] = [valueOf(readProcessLink(pid, "exe")), valueOf(readProcessLink(pid, "cwd"))];
+  // The name that it was called by can matter, as for busybox; but a process can call itself anything.
+  const isTrueName = executable === undefined || findProgram(program, { ...readSurroundings(), cwd }) === executable;
+  const identity = { uid: uid.effective, gid: gid.effective, groups };
+  return { command: [isTrueName ? program : executable, ...args], identity, cwd };
 }

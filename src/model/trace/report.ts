@@ -36,6 +36,8 @@ export interface TraceReport {
   readonly notes: readonly string[];
 }
 
+export const hasAnswer = ({ outcome }: TraceReport): boolean => outcome === "found" || outcome === "traced";
+
 /** A trace ends as its program did. A search ends well only if it has an answer. */
 export function exitStatusOf({ outcome, runs }: TraceReport): number {
   const last = runs.at(-1);

@@ -19,6 +19,8 @@ export interface Grantee {
   readonly wasTraced: boolean;
 }
 
+/** The linter cannot see the image, and would ask for the file capability that the snippet's comment gives. */
+const SEEN_TO = "# capscope-ignore added-for-non-root";
 const HANDING_ON = "/usr/local/bin/setpriv-caps";
 
 const shortNames = (caps: CapSet): string[] => [...caps].map((capability) => shortNameOf(capability));
@@ -79,7 +81,7 @@ export const SNIPPETS = {
       const { uid, gid } = grantee.identity;
       const added = shortNames(grantee.caps).flatMap((name) => ["--cap-add", name]);
       const words = ["docker", "run", "--user", `${uid}:${gid}`, "--cap-drop", "ALL", ...added, "IMAGE"];
-      return [...imageComment(grantee), joinWords(words)];
+      return [...imageComment(grantee), ...(grantee.caps.isEmpty ? [] : [SEEN_TO]), joinWords(words)];
     },
   },
   compose: {
@@ -88,7 +90,7 @@ export const SNIPPETS = {
       ...imageComment(grantee),
       `user: "${grantee.identity.uid}:${grantee.identity.gid}"`,
       "cap_drop: [ALL]",
-      ...(grantee.caps.isEmpty ? [] : [`cap_add: [${shortNames(grantee.caps).join(", ")}]`]),
+      ...(grantee.caps.isEmpty ? [] : [`cap_add: [${shortNames(grantee.caps).join(", ")}] ${SEEN_TO}`]),
     ],
   },
   kubernetes: {
@@ -102,7 +104,7 @@ export const SNIPPETS = {
         : "  allowPrivilegeEscalation: true # With false, some runtimes withhold file capabilities.",
       "  capabilities:",
       "    drop: [ALL]",
-      ...(grantee.caps.isEmpty ? [] : [`    add: [${shortNames(grantee.caps).join(", ")}]`]),
+      ...(grantee.caps.isEmpty ? [] : [`    add: [${shortNames(grantee.caps).join(", ")}] ${SEEN_TO}`]),
     ],
   },
 } satisfies Record<string, { title: string; lines(grantee: Grantee): string[] }>;

@@ -3,8 +3,8 @@ import type { Launch } from "../../model/launch";
 import { securebitNames } from "../../model/securebits";
 import type { Success } from "../../model/trace/report";
 import { hostKernel } from "../host";
-import { distFile } from "../programs";
 import { readStatus } from "../proc/status";
+import { distFile } from "../programs";
 import type { TraceRequest } from "./protocol";
 
 /** The `capscope trace` command that does what a request does. No usual tool would. */

@@ -1,6 +1,16 @@
 // A tracefs instance of our own, which records the capability checks and system calls of chosen tasks and no others.
-import { closeSync, constants, existsSync, mkdirSync, openSync, readdirSync } from "node:fs";
-import { readFileSync, readSync, rmdirSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  rmdirSync,
+  writeSync,
+} from "node:fs";
 import { cpus } from "node:os";
 import { StringDecoder } from "node:string_decoder";
 import { valueOf } from "../../model/reading";

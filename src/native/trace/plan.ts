@@ -1,7 +1,7 @@
 // From what the user asked for to a request, with what it takes and what they are to be told first.
 import { CapSet } from "../../model/cap-set";
 import { CapscopeError } from "../../model/errors";
-import { checkPossible, privilegesLacking } from "../../model/launch";
+import { checkPossible, type Launch, privilegesLacking } from "../../model/launch";
 import { printable } from "../../model/printable";
 import { joinWords } from "../../model/shell-words";
 import { summarize } from "../../model/summary";
@@ -25,6 +25,9 @@ export interface TracePlan<Action = TraceRequest["action"]> {
   readonly announcement: string;
 }
 
+const subjectOf = ({ command, identity }: Launch): string =>
+  printable(`${joinWords(command)} as ${userName(identity.uid)}`);
+
 const lackingForTracefs = (): string[] => (readStatus("self").uid.effective === 0 ? [] : ["access to tracefs"]);
 
 export async function planTrace(
@@ -37,7 +40,7 @@ export async function planTrace(
   return {
     request: { action: "trace", launch },
     lacking: [...lackingForTracefs(), ...lacking],
-    subject: printable(`${joinWords(command)} as ${userName(launch.identity.uid)}`),
+    subject: subjectOf(launch),
     announcement: `This runs ${summary}, and records the checks of its threads and children.`,
   };
 }
@@ -68,7 +71,7 @@ export async function planSearch(
   const launcher = await currentLauncher(sys);
   checkPossible(launch, launcher, hostKernel());
 
-  const subject = printable(`${joinWords(command)} as ${userName(launch.identity.uid)}`);
+  const subject = subjectOf(launch);
   const most = caps.equals(launcher.sets.bounding)
     ? "all capabilities, as good as root"
     : summarize(caps, hostKernel());

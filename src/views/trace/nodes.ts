@@ -5,8 +5,15 @@ import { shortNameOf } from "../../model/capability";
 import { printable } from "../../model/printable";
 import { counted, summarize } from "../../model/summary";
 import type { Check } from "../../model/trace/checks";
-import { describeCall, describeEnding, describeLoss, type Run, type TraceReport } from "../../model/trace/report";
-import { verdictOf } from "../../model/trace/report";
+import {
+  describeCall,
+  describeEnding,
+  describeLoss,
+  hasAnswer,
+  type Run,
+  type TraceReport,
+  verdictOf,
+} from "../../model/trace/report";
 import type { Grantee } from "../../model/trace/snippets";
 import { keyOf } from "../../model/trace/tally";
 import { hostKernel } from "../../native/host";
@@ -80,8 +87,9 @@ const action = (command: string, title: string, icon: string, description = ""):
   item: row(title, description, { icon, command: { command, title } }),
 });
 
-function answerNodes({ grantee }: Shown, { outcome, needed }: TraceReport): TraceNode[] {
-  if (outcome !== "found" && outcome !== "traced") return [];
+function answerNodes({ grantee }: Shown, report: TraceReport): TraceNode[] {
+  if (!hasAnswer(report)) return [];
+  const { outcome, needed } = report;
   const prove =
     outcome === "traced"
       ? [action("capscope.minimize", "Find Least Capabilities…", "beaker", "proves it by running")]

@@ -5,8 +5,12 @@ import { isUtf8 } from "node:buffer";
 const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
 
-export function fromOsBytes(bytes: Buffer): string {
-  if (isUtf8(bytes)) return bytes.toString();
+export function fromOsBytes(bytes: Buffer, start = 0, end = bytes.length): string {
+  const text = bytes.toString("utf8", start, end);
+  return text.includes("\ufffd") ? withRawBytes(bytes.subarray(start, end)) : text;
+}
+
+function withRawBytes(bytes: Buffer): string {
   let text = "";
   for (let at = 0; at < bytes.length;) {
     const length = [1, 2, 3, 4].find((candidate) => isUtf8(bytes.subarray(at, at + candidate)));
@@ -17,6 +21,7 @@ export function fromOsBytes(bytes: Buffer): string {
 }
 
 export function toOsBytes(text: string): Buffer {
+  if (!RAW_BYTE.test(text)) return Buffer.from(text);
   const parts = text.split(RAW_BYTE);
   return Buffer.concat(
     parts.map((part, index) => (index % 2 ? Buffer.of(part.charCodeAt(0) - RAW_BYTE_BASE) : Buffer.from(part))),

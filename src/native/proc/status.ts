@@ -89,7 +89,7 @@ export function parseStatus(bytes: Buffer): Status {
   return {
     pid,
     ppid,
-    name: nameOf(bytes.subarray("Name:\t".length, nameEnd)),
+    name: unescapeName(fromOsBytes(bytes, "Name:\t".length, nameEnd)),
     uid,
     gid,
     groups,
@@ -115,8 +115,8 @@ function integer(text = ""): number {
 }
 
 /** The kernel escapes newlines and backslashes in a name, and nothing else. */
-const nameOf = (bytes: Buffer): string =>
-  fromOsBytes(bytes).replace(/\\([n\\])/g, (_, letter) => (letter === "n" ? "\n" : "\\"));
+const unescapeName = (name: string): string =>
+  name.replace(/\\([n\\])/g, (_, letter) => (letter === "n" ? "\n" : "\\"));
 
 /** Thousands of processes share a handful of values, so each is parsed and stored once. */
 function shared<T>(parse: (text: string) => T): (text: string) => T {

@@ -4,8 +4,8 @@ import { constants as osConstants } from "node:os";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { errnoName, tryReading } from "../errno";
-import type { CheckedParams, Result } from "../helper/protocol";
-import { fromOsBytes } from "../os-string";
+import type { CheckedParams, RawAttribute, Result } from "../helper/protocol";
+import { fromOsBytes, toOsBytes } from "../os-string";
 import { ATTRIBUTE_NAME } from "./attribute";
 import { koffi } from "./koffi";
 import { bind, cString, lastErrno, lastErrnoNumber, O_PATH, succeed } from "./libc";
@@ -17,6 +17,7 @@ const c = {
   fstatfs: bind<[number, Uint32Array]>("int fstatfs(int fd, void *result)"),
   // glibc has getdents64() only from 2.30, and musl names it otherwise.
   syscall: bind<[number, number, number, number]>("long syscall(long number, long fd, uintptr_t buffer, size_t size)"),
+  llistxattr: bind<[number, 0, 0]>("long llistxattr(uintptr_t, uintptr_t, size_t)"),
   lgetxattr: bind<[number, number, number, number]>("long lgetxattr(uintptr_t, uintptr_t, uintptr_t, size_t)"),
 };
 
@@ -25,6 +26,7 @@ const AT_FDCWD = -100;
 const [DT_UNKNOWN, DT_DIR, DT_REG] = [0, 4, 8];
 /** Offsets in `struct linux_dirent64`. */
 const [RECORD_LENGTH, TYPE, NAME] = [16, 18, 19];
+const DOT = ".".charCodeAt(0);
 const { ENODATA, ENOTSUP, ENOENT } = osConstants.errno;
 
 /** The magic numbers of filesystems that hold no programs and can be endless. */
@@ -99,27 +101,40 @@ function scanFolder(home: number, folder: string, recursive: boolean, batch: Bat
 
 function scanEntries(prefix: string, length: number, recursive: boolean, batch: Batch): void {
   const { bytes, address } = entries;
-  const nameAt = (at: number): Buffer => bytes.subarray(at + NAME, bytes.indexOf(0, at + NAME));
+  const nameAt = (at: number): string => fromOsBytes(bytes, at + NAME, bytes.indexOf(0, at + NAME));
+  // Asking whether a file has any attribute costs half of asking for ours, unless all have one, as under SELinux.
+  let areMostBare = true;
 
   for (let at = 0; at < length; at += bytes.readUint16LE(at + RECORD_LENGTH)) {
     const type = bytes[at + TYPE] === DT_UNKNOWN ? typeOf(nameAt(at)) : bytes[at + TYPE];
     if (type === DT_REG) {
       batch.examined++;
-      const size = c.lgetxattr(address + at + NAME, attributeName.address, value.address, value.bytes.length);
-      const errno = size < 0 ? lastErrnoNumber() : 0;
-      if (errno === ENODATA || errno === ENOTSUP || errno === ENOENT) continue;
-      const attribute = errno ? { errno: errnoName(errno) } : { hex: value.bytes.toString("hex", 0, size) };
-      batch.found.push({ path: prefix + fromOsBytes(nameAt(at)), attribute });
-    } else if (type === DT_DIR && recursive) {
-      const name = fromOsBytes(nameAt(at));
-      if (name !== "." && name !== "..") batch.pending.push(prefix + name);
+      if (areMostBare && c.llistxattr(address + at + NAME, 0, 0) === 0) continue;
+      const attribute = attributeOf(address + at + NAME);
+      if (attribute) batch.found.push({ path: prefix + nameAt(at), attribute });
+      else areMostBare = false;
+    } else if (type === DT_DIR && recursive && !isDots(at + NAME)) {
+      batch.pending.push(prefix + nameAt(at));
     }
   }
 }
 
+function isDots(name: number): boolean {
+  const { bytes } = entries;
+  return bytes[name] === DOT && (bytes[name + 1] === 0 || (bytes[name + 1] === DOT && bytes[name + 2] === 0));
+}
+
+/** Undefined if the file has none, or has gone. `name` is the address of its name. */
+function attributeOf(name: number): RawAttribute | undefined {
+  const size = c.lgetxattr(name, attributeName.address, value.address, value.bytes.length);
+  if (size >= 0) return { hex: value.bytes.toString("hex", 0, size) };
+  const errno = lastErrnoNumber();
+  return errno === ENODATA || errno === ENOTSUP || errno === ENOENT ? undefined : { errno: errnoName(errno) };
+}
+
 /** For filesystems whose folders do not record what kind each entry is. */
-function typeOf(name: Buffer): number {
-  const stat = valueOf(tryReading(() => lstatSync(name)));
+function typeOf(name: string): number {
+  const stat = valueOf(tryReading(() => lstatSync(toOsBytes(name))));
   return stat?.isFile() ? DT_REG : stat?.isDirectory() ? DT_DIR : DT_UNKNOWN;
 }
 

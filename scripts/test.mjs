@@ -46,7 +46,11 @@ const STAGES = {
     return mocha("ui");
   },
 };
-const OPT_IN = { desktop: () => editorSuite("desktop"), oldest: () => editorSuite("oldest") };
+const OPT_IN = {
+  desktop: () => editorSuite("desktop"),
+  oldest: () => editorSuite("oldest"),
+  packages: () => mocha("packages"),
+};
 
 /** Lines of "package program-or-file", which .ci/run installs. */
 function missingPackages() {

@@ -163,7 +163,7 @@ const WORDS: Readonly<Record<Rule, (parts: Parts) => [message: string, fix?: str
   "ids-reset": () => ["This exec may not raise privilege, so the effective user and group fall back to the real ones."],
 
   script: ({ file, detail }) => [`${file} is a script. The file that counts is its interpreter, ${detail}.`],
-  env: ({ file, detail }) => [`${file} is a script that starts env, which executes ${detail}. That makes two execs.`],
+  env: ({ file, detail }) => [`${file} is a script that starts env, which in turn executes ${detail}.`],
   "set-uid": ({ file, detail }) => [`${file} is set-user-ID, for user ${detail}.`],
   "set-gid": ({ file, detail }) => [`${file} is set-group-ID, for group ${detail}.`],
   "secure-exec": () => [

@@ -29,6 +29,7 @@ export interface Observed extends Caller {
   /** Undefined if it is in the host's. Otherwise the same for all that share its user namespace. */
   readonly userNamespace: string | undefined;
   readonly hasSeccompFilter: boolean;
+  readonly isKernelThread: boolean;
   /** Undefined for a kernel thread, and where it is closed to us. */
   readonly image: Image | undefined;
 }

@@ -8,6 +8,9 @@ export function originOf(evidence: Evidence): Cause {
   const { image, uid, namespace } = process;
   const [parent] = ancestors;
 
+  if (process.isKernelThread)
+    return inferred("kernel-thread", "It is a kernel thread, and those start with everything.");
+
   const isAmbient = ({ sets }: Observed): boolean => sets.ambient.has(capability);
   if (isAmbient(process)) {
     const top = topmost(evidence, isAmbient);

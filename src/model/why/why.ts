@@ -90,11 +90,11 @@ function insideNamespace(evidence: Evidence): Cause[] {
   ];
 }
 
-function unseen({ process: { image } }: Evidence): Cause[] {
+function unseen({ process: { image, isKernelThread } }: Evidence): Cause[] {
   if (image?.isGuessed) {
     const message = `Its executable is closed to us. Going by its command line, it is ${image.file.path}.`;
     return [inferred("executable-guessed", message)];
   }
   const message = "Its executable cannot be seen, so its file capabilities were not considered. Root may see more.";
-  return image ? [] : [observed("executable-unreadable", message)];
+  return image || isKernelThread ? [] : [observed("executable-unreadable", message)];
 }

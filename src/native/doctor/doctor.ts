@@ -14,17 +14,17 @@ import { listNames, summarize } from "../../model/summary";
 import { findElevator } from "../action/elevation";
 import { type Elevator, ELEVATORS } from "../action/protocol";
 import { tryReading } from "../errno";
-import { ancestorsOf } from "../exec/callers";
+import { ancestorsOf, statusIfVisible } from "../exec/callers";
 import { describeProcess, describeUser } from "../exec/describe";
 import { inspectFile } from "../files/inspect";
 import type { Syscalls } from "../helper/protocol";
 import { hostKernel } from "../host";
 import { readManager } from "../proc/cgroup";
-import { readProcessLink } from "../proc/details";
 import { describeMount, mountOf } from "../proc/mounts";
 import { areOthersHidden } from "../proc/processes";
 import { readStatus } from "../proc/status";
 import { readUserNamespace } from "../proc/user-namespace";
+import { tracingObstacle } from "../trace/obstacles";
 import { type Check, info, ok, type Result, warning } from "./check";
 
 export interface Patient {
@@ -116,14 +116,13 @@ function confinement(): Result {
   return limits.length > 0 ? info(limits.join(" ")) : ok("No sign of a container, user namespace or seccomp filter.");
 }
 
-/** The kernel gives the initial pid namespace a fixed number (PROC_PID_INIT_INO). */
-const INITIAL_PID_NAMESPACE = "pid:[4026531836]";
+/** The thread that starts all kernel threads. Only the initial pid namespace shows it. */
+const KTHREADD = 2;
 
 function visibility(): Result {
   if (areOthersHidden()) return warning("/proc is mounted with hidepid, so other users' processes are hidden.");
   const limits = [
-    valueOf(readProcessLink(process.pid, "ns/pid")) !== INITIAL_PID_NAMESPACE &&
-      "Only the processes of this pid namespace are visible.",
+    !statusIfVisible(KTHREADD)?.isKernelThread && "Only the processes of this pid namespace are visible.",
     !readStatus("self").sets.effective.has("SYS_PTRACE") &&
       "The sets of other users' processes can be read, but not their executables or files.",
   ].filter(Boolean);
@@ -144,13 +143,14 @@ function elevation({ name, elevator }: Patient): Result {
 
 /** tracefs itself is closed to all but root, so this goes by what the kernel shows to everyone. */
 function tracing(): Result {
-  if (!readText("/proc/filesystems")?.includes("tracefs")) return warning("Not available: this kernel has no tracefs.");
+  const unavailable = (reason: string): Result =>
+    warning(`Not available: ${reason}.`, "The search for a least set, as in trace --minimize, works without.");
+  const obstacle = tracingObstacle();
+  if (obstacle !== undefined) return unavailable(obstacle);
   const hasKprobes = existsSync("/sys/bus/event_source/devices/kprobe");
   const means = isAtLeast(release(), "6.14") ? "the cap_capable tracepoint" : hasKprobes && "kprobes";
-  if (!means) return warning("Not available: it takes Linux 6.14, or a kernel with kprobes.");
-  if (!readStatus("self").sets.bounding.has("SYS_ADMIN") || valueOf(readUserNamespace("self"))?.isInitial === false) {
-    return warning(`The kernel has ${means}, but not even root may mount tracefs here.`, "Trace on the host.");
-  }
+  if (!means) return unavailable("it takes Linux 6.14, or a kernel with kprobes");
+  if (!readStatus("self").sets.bounding.has("SYS_ADMIN")) return unavailable("the bounding set lacks SYS_ADMIN");
   return ok(`Available to root, through ${means}.`);
 }
 

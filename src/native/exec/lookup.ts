@@ -90,7 +90,9 @@ export class Finder {
     if (name === undefined) return undefined;
     const ownPath = words.slice(0, at).findLast((word) => word.startsWith("PATH="));
     const searchPath = ownPath?.slice(5).split(":") ?? this.view.searchPath;
-    if (!ownPath && !name.includes("/")) this.assumptions.add(`env looks for ${name} in ${searchPath.join(":")}.`);
+    if (!ownPath && !name.includes("/")) {
+      this.assumptions.add("env searches the PATH that the caller started with. A shell may have changed it since.");
+    }
     return this.findCommand(name, searchPath, depth);
   }
 

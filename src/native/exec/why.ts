@@ -1,5 +1,6 @@
 // Gathering the evidence for "Why does it lack…?".
 import { type Capability, shortNameOf } from "../../model/capability";
+import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import type { Observed } from "../../model/why/evidence";
 import { diagnose, type Diagnosis } from "../../model/why/why";
@@ -15,6 +16,8 @@ import { readImage } from "./image";
 
 export async function why(ref: ProcessRef, capability: Capability, sys: Syscalls): Promise<Diagnosis> {
   const status = readStatus(ref.pid);
+  if (status.isZombie && status.threads === 1)
+    throw new CapscopeError("changed", `${describeProcess(status)} has ended.`);
   const system = hostSystem();
   const threads = valueOf(readDifferingThreads(status)) ?? [];
   const evidence = {
@@ -30,7 +33,7 @@ export async function why(ref: ProcessRef, capability: Capability, sys: Syscalls
 }
 
 async function observe(status: Status, sys: Syscalls): Promise<Observed> {
-  const { pid, tracerPid, seccomp } = status;
+  const { pid, tracerPid, seccomp, isKernelThread } = status;
   const tracer = statusIfVisible(tracerPid);
   const namespace = valueOf(readUserNamespace(pid));
   return {
@@ -41,6 +44,7 @@ async function observe(status: Status, sys: Syscalls): Promise<Observed> {
     tracerName: tracer && describeProcess(tracer),
     // The map is open to everyone, as the namespace's number is not.
     userNamespace: namespace?.isInitial === false ? JSON.stringify(namespace.uidMap) : undefined,
+    isKernelThread,
     hasSeccompFilter: seccomp === "filter",
     image: await readImage(status, sys),
   };

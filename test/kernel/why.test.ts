@@ -41,6 +41,11 @@ describe("capscope why", () => {
     reasonIn(answer, "threads-differ", new RegExp(`these hold it: app \\(${other}\\)`));
   });
 
+  it("does not claim to know why a root holds nothing", async () => {
+    const { pid } = await startFamily(["setpriv", "--securebits=+noroot", app()], "app");
+    assert.equal(reasonIn(why(pid), "noroot", /Either.*securebit.*or it gave up/).basis, "inferred");
+  });
+
   it("names the topmost ancestor whose bounding set lacks it", async () => {
     const command = ["setpriv", "--bounding-set=-net_raw", ...via(), ...via(), app()];
     const { top, answer } = await lacks(command, "not-in-bounding");

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { CapSet } from "../../src/model/cap-set";
 
 /** The user who is root in a case's user namespace. */
-export const NAMESPACE_ROOT = 100_000;
+const NAMESPACE_ROOT = 100_000;
 
 /** Those that bear on exec themselves, two that do not, and one from the second word. */
 const POOL = ["DAC_OVERRIDE", "DAC_READ_SEARCH", "SETUID", "NET_RAW", "KILL", "BPF"];

@@ -40,7 +40,7 @@ export interface Caller {
 }
 
 const EVERY_ID = [{ first: 0, count: 2 ** 32 - 1 }];
-export const HOST_NAMESPACE: CallerNamespace = { root: 0, outerRoots: [], uids: EVERY_ID, gids: EVERY_ID };
+const HOST_NAMESPACE: CallerNamespace = { root: 0, outerRoots: [], uids: EVERY_ID, gids: EVERY_ID };
 
 export const sameIds = (id: number): CallerIds => ({ real: id, effective: id, filesystem: id });
 

@@ -62,7 +62,7 @@ const WORDS: Readonly<Record<Rule, (parts: Parts) => [message: string, fix?: str
     `The interpreter of ${file} is a script, whose interpreter is a script, and so on. Linux follows only ${MOST_SCRIPTS}.`,
   ],
   "bounding-refuses": ({ file, names }) => [
-    `${file} demands ${names}, which the caller's bounding set lacks. Linux then refuses to start it at all, even for root.`,
+    `${file} demands ${names}, which the caller can never gain: its bounding set lacks it. Linux then refuses to start the program, even for root.`,
     `${ALLOW} Or, if the program can do without, remove its file capabilities.`,
     "remove",
   ],

@@ -26,7 +26,9 @@ export function whyLacking(evidence: Evidence): Cause[] {
   const loss = lostOnTheWay(evidence, obstacles.length > 0);
   const causes = [...obstacles, ...loss.filter(({ code }) => !obstacles.some((cause) => cause.code === code))];
   const isExplained = causes.some(({ fix }) => fix !== undefined);
-  return [...(isExplained ? [] : neverGranted(evidence)), ...causes, ...confinement(evidence)];
+  const all = [...(isExplained ? [] : neverGranted(evidence)), ...causes, ...confinement(evidence)];
+  const isRepeated = ({ fix }: Cause, at: number): boolean => all.findIndex((cause) => cause.fix === fix) < at;
+  return all.map((cause, at) => (isRepeated(cause, at) ? { ...cause, fix: undefined, remedy: undefined } : cause));
 }
 
 const ALLOW_IN = {
@@ -65,6 +67,12 @@ function replaced(evidence: Evidence): Cause[] {
     : [observed("executable-replaced", message)];
 }
 
+const DISARMED_ROOT = inferred(
+  "noroot",
+  "It is root, yet holds only its ambient set. Either it was started with the noroot securebit, as by capscope run, " +
+    "or it gave up the rest by itself. /proc does not tell which.",
+);
+
 /** Most of what bears on an exec outlives it, so the process can stand in for its own caller. */
 function atOwnExec(evidence: Evidence): Cause[] {
   const { process, name, system } = evidence;
@@ -73,7 +81,7 @@ function atOwnExec(evidence: Evidence): Cause[] {
   const { findings, arrives } = replay(evidence, process, image);
   const causes = (clearedAmbient(evidence, image) ?? findings)
     .filter(({ code }) => code !== "not-in-bounding" && code !== "root-bounded")
-    .map((finding) => causeOf(finding, evidence));
+    .map((finding) => (finding.code === "noroot" ? DISARMED_ROOT : causeOf(finding, evidence)));
 
   if (arrives && image.isChanged && offers(image.file, evidence.capability)) {
     const message = `${image.file.path} was changed after the process started, and file capabilities apply only at exec.`;

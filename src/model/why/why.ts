@@ -25,8 +25,9 @@ export function diagnose(evidence: Evidence): Diagnosis {
 
   const threads = differingThreads(evidence, held);
   if (!process.sets.permitted.has(capability)) {
-    const causes = [...threads, ...whyLacking(evidence), ...unseen(evidence)];
-    return answer("bad", `lacks ${name}${threads.length > 0 ? " in its main thread" : ""}`, causes);
+    return threads.length > 0
+      ? answer("warning", `lacks ${name} in its main thread`, threads)
+      : answer("bad", `lacks ${name}`, [...whyLacking(evidence), ...unseen(evidence)]);
   }
 
   const confined = insideNamespace(evidence);

@@ -8,7 +8,7 @@ import type { Prediction } from "../../model/exec/predict";
 import { fileNameOf } from "../../model/exec/reasons";
 import type { Remedy } from "../../model/exec/remedy";
 
-import { summarize, summarizeHeld } from "../../model/summary";
+import { summarize } from "../../model/summary";
 import { describeUser } from "../../native/exec/describe";
 import type { ExecAnswer } from "../../native/exec/explain";
 import { hostKernel } from "../../native/host";
@@ -69,12 +69,18 @@ function chainOf(file: Lookup): Lookup[] {
 const offeredBy = (file: Lookup): CapSet =>
   !isMissing(file) && typeof file.caps === "object" ? namedBy(file.caps) : CapSet.empty;
 
+/** A card has room for a few names. The matrix has them all. */
+function briefly(set: CapSet): string {
+  const summary = summarize(set, hostKernel());
+  return summary.split(",").length > 3 ? `${set.size} capabilities` : summary;
+}
+
 function callerControls(caller: Caller): Pick<Flow, "user" | "switches" | "caller"> {
   return {
     user: userName(caller.uid.effective),
     caller: [
-      ["Holds", summarizeHeld(caller.sets, hostKernel(), 2)],
-      ["Bounding", summarize(caller.sets.bounding, hostKernel(), 2)],
+      ["Holds", briefly(caller.sets.permitted)],
+      ["Bounding", briefly(caller.sets.bounding)],
     ],
     switches: [
       {
@@ -117,7 +123,7 @@ function attributeFields(caps: ExecFile["caps"]): Field[] {
   const fields: Field[] = named.isEmpty
     ? [["Offers", "nothing, in an empty attribute"]]
     : [
-        ["Offers", summarize(named, hostKernel(), 2)],
+        ["Offers", briefly(named)],
         ["Raised", caps.effective ? "at once" : "by the program"],
       ];
   return caps.rootid === null ? fields : [...fields, ["Rootid", String(caps.rootid)]];
@@ -126,11 +132,13 @@ function attributeFields(caps: ExecFile["caps"]): Field[] {
 function resultCard(prediction: Prediction): Card {
   if (prediction.outcome !== "runs") return { title: "Refused", fields: [["Error", prediction.outcome]] };
   const { after, secureExec } = prediction;
+  const dormant = after.sets.permitted.minus(after.sets.effective);
   return {
     title: "Starts",
     fields: [
-      ["Holds", summarizeHeld(after.sets, hostKernel(), 2)],
-      ["Passes on", summarize(after.sets.ambient, hostKernel(), 2)],
+      ["Holds", briefly(after.sets.effective)],
+      ...(dormant.isEmpty ? [] : [["Not raised", briefly(dormant)] as const]),
+      ["Passes on", briefly(after.sets.ambient)],
       ["User", describeUser(after)],
       ["Secure execution", secureExec ? "on" : "off"],
     ],

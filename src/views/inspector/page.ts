@@ -1,7 +1,9 @@
 // What the host and the webview say to each other. The webview draws a page and knows nothing else; every string in
 // it is plain text.
 
-export type Tone = "good" | "warning" | "bad" | "neutral";
+import type { Tone, Verdict } from "../../model/exec/explanation";
+
+export type { Tone };
 
 /** The host keeps what a button does, so a webview can set off only what it was offered. */
 export interface Button {
@@ -83,7 +85,7 @@ export interface Page {
   readonly title: string;
   readonly subtitle: string;
   readonly buttons: readonly Button[];
-  readonly verdict: { readonly tone: Tone; readonly text: string };
+  readonly verdict: Verdict;
   /** The main cause, shown with the verdict. */
   readonly lead?: Statement | undefined;
   /** The capability to ask "why?" about. */

@@ -30,6 +30,9 @@ export async function startServer({ server, data, prefix = [], args = [], env = 
     detached: true,
   });
   const exited = once(child, "exit");
+  const kill = () => child.exitCode === null && child.signalCode === null && process.kill(-child.pid, "SIGKILL");
+  // In a process group of its own, it would not see the Ctrl+C that ends us.
+  process.on("exit", kill);
 
   let output = "";
   const port = await new Promise((resolve, reject) => {
@@ -54,7 +57,8 @@ export async function startServer({ server, data, prefix = [], args = [], env = 
       return `http://${authority}/?${new URLSearchParams(query)}`;
     },
     async stop() {
-      if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, "SIGKILL");
+      process.off("exit", kill);
+      kill();
       await exited;
     },
   };

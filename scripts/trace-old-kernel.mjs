@@ -1,4 +1,4 @@
-// node scripts/trace-old-kernel.mjs: tests the tracer on Debian's 6.1 kernel, where it uses kprobes, and in lockdown.
+// node scripts/trace-old-kernel.mjs [PATTERN]: tests the tracer on Debian's 6.1 kernel, with kprobes and in lockdown.
 import assert from "node:assert/strict";
 import { runOnOldKernel } from "./lib/qemu.mjs";
 import { build } from "./lib/setup.mjs";
@@ -6,10 +6,12 @@ import { build } from "./lib/setup.mjs";
 build();
 
 const tests = ["test/kernel/trace.test.ts", "test/kernel/minimize.test.ts"];
-const thatTrace = "^capscope trace (?!--)|with tracing|once it can trace";
-const mocha = ["node", "node_modules/.bin/mocha", "--timeout=600000", `--grep=${thatTrace}`];
+const pattern = process.argv[2] ?? "^capscope trace (?!--)|with tracing|once it can trace";
+const mocha = ["node", "node_modules/.bin/mocha", "--timeout=600000", `--grep=${pattern}`];
+// At Debian's own level, 3, perf_event_open takes SYS_ADMIN and PERFMON will not do.
+const kernelArguments = ["sysctl.kernel.perf_event_paranoid=2"];
 // With CI set, a test that cannot run fails.
-assert.equal(runOnOldKernel([...mocha, ...tests], { env: { CI: "true" }, isLive: true }).status, 0);
+assert.equal(runOnOldKernel([...mocha, ...tests], { env: { CI: "true" }, kernelArguments, isLive: true }).status, 0);
 
 const script = `node dist/capscope.js trace true
   node dist/capscope.js trace --minimize --json --user=nobody --caps=NET_RAW,KILL ping -c1 127.0.0.1`;

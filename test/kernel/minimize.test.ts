@@ -11,6 +11,9 @@ const sorted = (names) => names.map((name) => name.replace("CAP_", "")).sort();
 /** In a new network namespace, ping sockets are off and low ports are privileged, whatever the host has set. */
 const OWN_NETWORK = ["unshare", "--net", "sh", "-ec", 'ip link set lo up; exec "$@"', "sh"];
 
+/** Debian and Ubuntu add levels at which only SYS_ADMIN will do. */
+const isPerfRestricted = Number(fs.readFileSync("/proc/sys/kernel/perf_event_paranoid", "utf8")) > 2;
+
 /** What it is, its command line after `capscope trace --minimize`, and its least set. */
 const PROGRAMS = [
   ["needs nothing", "true", ""],
@@ -38,7 +41,11 @@ describe("capscope trace --minimize", () => {
     describe(isTraced ? "with tracing" : "without tracing", () => {
       if (isTraced) needs("tracing");
       for (const [what, line, expected] of PROGRAMS) {
-        it(`finds ${expected || "no capability"} for a program that ${what}`, () => {
+        it(`finds ${expected || "no capability"} for a program that ${what}`, function () {
+          if (expected === "PERFMON" && isPerfRestricted) {
+            this.test.title += " (skipped: needs kernel.perf_event_paranoid of at most 2)";
+            this.skip();
+          }
           const flags = isTraced ? "--minimize" : "--minimize --no-tracing";
           const { status, json, stderr } = traceAsNobody(`${flags} ${line}`, { prefix: OWN_NETWORK });
           assert.equal(status, 0, stderr);

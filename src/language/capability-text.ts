@@ -5,14 +5,27 @@ import { parseIab } from "../model/formats/iab";
 import { parseText } from "../model/formats/text";
 import { CATALOG_KERNEL } from "../model/kernel";
 import { type Entry, markName } from "./names";
-import { changeTo, fix, type Fix, replacement, type Report, sliceWord, type Word, wordsIn } from "./report";
+import {
+  changeTo,
+  fix,
+  type Fix,
+  oncePerFile,
+  replacement,
+  type Report,
+  sliceWord,
+  type Word,
+  wordsIn,
+} from "./report";
 import { isUnknowable } from "./templates";
+
+const parsed = oncePerFile<CapState | CapscopeError>();
+const mendings = oncePerFile<string | undefined>();
 
 /** Gives undefined for text that is invalid or cannot be known. */
 export function readText(report: Report, word: Word): { state: CapState; names: Entry[] } | undefined {
   const names = wordsIn(word, /(?<=^|[\s,])\w+/g).map((name) => markName(report, name, "text"));
   if (isUnknowable(word.value)) return undefined;
-  const state = attempt(() => parseText(word.value, CATALOG_KERNEL));
+  const state = parsed(report, word.value, () => attempt(() => parseText(word.value, CATALOG_KERNEL)));
   if (!(state instanceof CapscopeError)) return { state, names };
   reject(report, word, state);
   return undefined;
@@ -29,7 +42,7 @@ function reject(report: Report, word: Word, error: CapscopeError): void {
   const isPlaced = error instanceof ParseError && error.span.end > error.span.start;
   const { span } = isPlaced ? sliceWord(word, error.span.start, error.span.end) : word;
   const suggestion = error instanceof ParseError ? error.suggestion : undefined;
-  const mended = mendedText(word.value);
+  const mended = mendings(report, word.value, () => mendedText(word.value));
   report.add("invalid-text", span, `libcap rejects this text. ${error.message}`, {
     fix: mended ? rewrite(report, word, mended) : suggestion !== undefined && changeTo(span, suggestion),
   });

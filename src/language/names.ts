@@ -4,7 +4,7 @@ import { type Capability, findCapability, nameOf, nearestName, shortNameOf } fro
 import { CATALOG } from "../model/catalog";
 import type { Span } from "../model/errors";
 import { CATALOG_KERNEL, isAtLeast } from "../model/kernel";
-import { changeTo, type Edit, fix, type Fix, type Report, type Word } from "./report";
+import { changeTo, type Edit, fix, type Fix, oncePerFile, type Report, type Word } from "./report";
 import { meaningOf, type SpellingName, SPELLINGS } from "./spellings";
 import { isUnknowable } from "./templates";
 
@@ -15,7 +15,7 @@ export interface Entry {
   /** Undefined if the tool cannot read the word, or we cannot. */
   readonly meaning: Capability | "all" | undefined;
   /** Takes it out of its list. */
-  readonly removal?: Edit | undefined;
+  readonly removal: (() => Edit | undefined) | undefined;
 }
 
 const SYS_ADMIN = findCapability("SYS_ADMIN") ?? 0;
@@ -31,24 +31,34 @@ export function setOf(entries: readonly Entry[]): CapSet {
 
 export const isIn = ({ meaning }: Entry, set: CapSet): boolean => typeof meaning === "number" && set.has(meaning);
 
-export const removalOf = ({ word, removal }: Entry, where = ""): Fix | undefined =>
-  removal && fix(`Remove ${word.value}${where}`, removal);
-
-/** Notes a place where a capability belongs, without judging what stands there. */
-export function markName(report: Report, word: Word, spelling: SpellingName): Entry {
-  const meaning = meaningOf(word.value, spelling);
-  report.slots.push({ span: word.span, spelling, meaning: meaning ?? findCapability(word.value) });
-  return { word, spelling, meaning };
+export function removalOf({ word, removal }: Entry, where = ""): Fix | undefined {
+  const edit = removal?.();
+  return edit && fix(`Remove ${word.value}${where}`, edit);
 }
 
-/** `relist` writes several names in the place of this one word, for those who ran them together. */
+/** Notes a place where a capability belongs, without judging what stands there. */
+export function markName(report: Report, word: Word, spelling: SpellingName, removal?: Entry["removal"]): Entry {
+  const meaning = meaningOf(word.value, spelling);
+  report.slots.push({ span: word.span, spelling, meaning: meaning ?? findCapability(word.value) });
+  return { word, spelling, meaning, removal };
+}
+
+/** How to edit the list that a name is in. */
+export interface ListEdits {
+  readonly removal?: Entry["removal"];
+  /** Writes several names in the place of this one word, for those who ran them together. */
+  readonly relist?: (names: string[]) => Fix | undefined;
+}
+
+const nearestNames = oncePerFile<string | undefined>();
+
 export function readName(
   report: Report,
   word: Word,
   spelling: SpellingName,
-  relist?: (names: string[]) => Fix | undefined,
+  { removal, relist }: ListEdits = {},
 ): Entry {
-  const entry = markName(report, word, spelling);
+  const entry = markName(report, word, spelling, removal);
   const { value, span } = word;
   if (entry.meaning !== undefined || value === "" || isUnknowable(value)) return entry;
 
@@ -62,7 +72,7 @@ export function readName(
   const [first] = names;
 
   if (first === undefined || names.length < parts.length) {
-    const nearest = respell(nearestName(value) ?? "");
+    const nearest = respell(nearestNames(report, value, () => nearestName(value)) ?? "");
     const advice = nearest ? ` Did you mean ${nearest}?` : "";
     report.add("unknown-capability", span, `"${value}" is not a capability, so ${otherwise}.${advice}`, {
       fix: nearest !== undefined && changeTo(span, nearest),
@@ -101,7 +111,7 @@ export function checkGrant(report: Report, { word, meaning, spelling }: Entry, u
     });
   }
   if (info.risk === "root" && !usual.has(info.number)) {
-    const narrower = info.narrower.length > 0 ? ` Perhaps ${info.narrower.join(" or ")} is enough.` : "";
+    const narrower = info.narrower.length > 0 ? ` Narrower: ${info.narrower.join(", ")}.` : "";
     const message = `${shortNameOf(info.number)} is as good as root. ${info.danger}${narrower}`;
     report.add("dangerous-grant", word.span, message);
   }

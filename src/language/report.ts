@@ -74,14 +74,29 @@ export function sliceWord({ value, span, offsets }: Word, from: number, to = val
   return { value: value.slice(from, to), span: { start, end }, offsets: offsets.slice(from, to) };
 }
 
-/** Every match of a global pattern. */
-export const wordsIn = (word: Word, pattern: RegExp): Word[] =>
-  Array.from(word.value.matchAll(pattern), ({ 0: match, index }) => sliceWord(word, index, index + match.length));
+/** Every match of a global pattern, which must not match nothing. */
+export function wordsIn(word: Word, pattern: RegExp): Word[] {
+  const words: Word[] = [];
+  // Not matchAll(), which copies the pattern on every call.
+  for (let match; (match = pattern.exec(word.value));) words.push(sliceWord(word, match.index, pattern.lastIndex));
+  return words;
+}
 
 export const replacement = (span: Span, text: string): Edit => ({ start: span.start, end: span.end, text });
 export const insertion = (at: number, text: string): Edit => ({ start: at, end: at, text });
 export const fix = (title: string, ...edits: Edit[]): Fix => ({ title, edits });
 export const changeTo = (span: Span, text: string): Fix => fix(`Change to ${text}`, replacement(span, text));
+
+/** Computes once for each key in each file. Large files say the same few things over and over. */
+export function oncePerFile<T>(): (report: Report, key: string, compute: () => T) => T {
+  const files = new WeakMap<Report, Map<string, T>>();
+  return (report, key, compute) => {
+    let known = files.get(report);
+    if (!known) files.set(report, (known = new Map<string, T>()));
+    if (!known.has(key)) known.set(key, compute());
+    return known.get(key) as T;
+  };
+}
 
 export class Report {
   readonly slots: Slot[] = [];

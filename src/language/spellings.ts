@@ -1,5 +1,6 @@
 // How each tool spells a capability, and what it does with a word that it cannot read.
 import { CAPABILITY_BITS, type Capability, findCapability, nameOf, shortNameOf } from "../model/capability";
+import { CATALOG } from "../model/catalog";
 import { attempt } from "../model/errors";
 import { libcapName, parseLibcapName } from "../model/formats/libcap-names";
 
@@ -12,12 +13,18 @@ export interface Spelling {
   readonly otherwise: string;
 }
 
-const bare = (word: string): Capability | undefined => (/^cap_/i.test(word) ? undefined : findCapability(word));
+/** The usual ways to write each name, which spare most words the folding of their case. */
+const USUAL = new Map(
+  CATALOG.flatMap(({ name, number }) => [name, name.toLowerCase(), shortNameOf(number)].map((word) => [word, number])),
+);
+const byName = (word: string): Capability | undefined => USUAL.get(word) ?? findCapability(word);
+
+const bare = (word: string): Capability | undefined => (/^cap_/i.test(word) ? undefined : byName(word));
 const lowerBare = (capability: Capability): string => shortNameOf(capability).toLowerCase();
 
 /** With the prefix in any case, or by number. */
 function asLibcap(word: string): Capability | undefined {
-  if (!/^\d/.test(word)) return /^cap_/i.test(word) ? findCapability(word) : undefined;
+  if (!/^\d/.test(word)) return /^cap_/i.test(word) ? byName(word) : undefined;
   const number = attempt(() => parseLibcapName(word, 0));
   return typeof number === "number" ? number : undefined;
 }
@@ -25,7 +32,7 @@ function asLibcap(word: string): Capability | undefined {
 const exactly =
   (spell: Spelling["spell"]): Spelling["read"] =>
   (word) => {
-    const capability = findCapability(word);
+    const capability = byName(word);
     return capability !== undefined && spell(capability) === word ? capability : undefined;
   };
 
@@ -45,8 +52,8 @@ const camelCase = (capability: Capability): string =>
 
 const TABLE = {
   systemd: { spell: nameOf, read: asLibcap, otherwise: "systemd ignores it" },
-  quadlet: { spell: nameOf, read: findCapability, all: { word: "all" }, otherwise: "the container will not start" },
-  docker: { spell: shortNameOf, read: findCapability, all: { word: "ALL" }, otherwise: "the container will not start" },
+  quadlet: { spell: nameOf, read: byName, all: { word: "all" }, otherwise: "the container will not start" },
+  docker: { spell: shortNameOf, read: byName, all: { word: "ALL" }, otherwise: "the container will not start" },
   kubernetes: {
     spell: shortNameOf,
     read: bare,

@@ -5,6 +5,7 @@ import { containerCaller } from "../../model/exec/presets";
 import { CATALOG_KERNEL } from "../../model/kernel";
 import { listNames } from "../../model/summary";
 import { setsAfterExec } from "../main-process";
+import { removalOf } from "../names";
 import { type Fix, Report } from "../report";
 import { checkDockerfile, type Image } from "../shell/dockerfile";
 import { baseName } from "../shell/invocation";
@@ -75,9 +76,10 @@ export function checkExecutable(report: Report, image: BuiltImage, { container, 
   const message =
     `Executing ${paths} will fail with "Operation not permitted": the setcap in ${image.dockerfile} demands ` +
     `${listNames(missing, undefined, 4)}, which this container lacks.`;
-  const undrop = culprit?.meaning !== "all" && missing.size === 1 && culprit?.removal;
+  const drop = container.drop.filter((entry) => entry !== culprit);
+  const isSoleCause = culprit && culprit.meaning !== "all" && missing.isSubsetOf(boundingOf({ ...container, drop }));
   report.add("exec-denied", culprit?.word.span ?? span, message, {
-    fix: undrop ? { title: `Do not drop ${culprit.word.value}`, edits: [undrop] } : add(listNames(missing).split(", ")),
+    fix: isSoleCause ? removalOf(culprit, " from those dropped") : add(listNames(missing).split(", ")),
     severity: started ? "error" : "warning",
   });
 }

@@ -20,7 +20,8 @@ export function checkCompose(report: Report, services: Mapping, isComplete: bool
     if (service.kind !== "map") continue;
     const image = imageOf(service, images);
     const command = image ? commandOf(service, image) : [];
-    const container = { ...readService(report, field, image, isComplete), ...(image && knownFrom(image, command)) };
+    const written = readService(report, field, image, isComplete);
+    const container = image ? { ...written, ...knownFrom(image, command) } : written;
     checkContainer(report, container);
 
     const build = fieldOf(service, "build")?.key;

@@ -1,5 +1,6 @@
 // What holds for a container however it is described: its set, and the settings that defeat one another.
 import { CapSet } from "../../model/cap-set";
+import type { FiveSets } from "../../model/cap-state";
 import { shortNameOf } from "../../model/capability";
 import type { Span } from "../../model/errors";
 import { containerCaller, DOCKER_DEFAULT, PODMAN_DEFAULT } from "../../model/exec/presets";
@@ -8,7 +9,7 @@ import type { FileCaps } from "../../model/file-caps";
 import { CATALOG_KERNEL } from "../../model/kernel";
 import { PLAIN_PROGRAM, ROOT, setsAfterExec, type User } from "../main-process";
 import { checkGrant, type Entry, isIn, noteEverything, removalOf, setOf } from "../names";
-import { type Edit, fix, type Report } from "../report";
+import { type Edit, fix, oncePerFile, type Report } from "../report";
 import { isUnknowable } from "../templates";
 
 export type Runtime = "docker" | "podman" | "kubernetes";
@@ -80,8 +81,10 @@ function checkPrivileged(report: Report, { drop: [first], privileged }: Containe
 }
 
 function checkAddedAndDropped(report: Report, { runtime, add, drop }: Container): void {
-  const both = namedIn(add).intersect(namedIn(drop));
-  const isBoth = (entry: Entry): boolean => (entry.meaning === "all" ? hasAll(add) && hasAll(drop) : isIn(entry, both));
+  const dropped = new Set(drop.map(({ meaning }) => meaning));
+  const both = new Set(
+    add.map(({ meaning }) => meaning).filter((meaning) => meaning !== undefined && dropped.has(meaning)),
+  );
   // The finding goes on the entry that loses.
   const [losers, where, outcome, severity] = (
     {
@@ -90,7 +93,7 @@ function checkAddedAndDropped(report: Report, { runtime, add, drop }: Container)
       podman: [drop, " from those dropped", "Podman refuses the container.", "error"],
     } as const
   )[runtime];
-  for (const entry of losers.filter(isBoth)) {
+  for (const entry of losers.filter(({ meaning }) => both.has(meaning))) {
     const message = `${entry.word.value} is both added and dropped. ${outcome}`;
     report.add("added-and-dropped", entry.word.span, message, { fix: removalOf(entry, where), severity });
   }
@@ -111,19 +114,26 @@ export function checkNonRoot(report: Report, container: Pick<Container, "user" |
   }
 }
 
+/** For a plain program, nothing but the user and the bounding set matters. */
+const outcomes = oncePerFile<FiveSets | undefined>();
+
 function predict(report: Report, container: Container): void {
   const { runtime, span, user = ROOT, noNewPrivs, programCaps, add } = container;
   const bounding = boundingOf(container);
   // Podman alone hands what was added to an ordinary user, as ambient capabilities.
-  const caller =
-    runtime === "podman" && user.uid !== 0
-      ? simpleCaller({ uid: user.uid, bounding, ambient: setOf(add).intersect(bounding), noNewPrivs })
-      : containerCaller(user.uid, bounding, noNewPrivs);
+  const ambient = runtime === "podman" && user.uid !== 0 ? setOf(add).intersect(bounding) : undefined;
+  const run = (): FiveSets | undefined => {
+    const { uid } = user;
+    const caller = ambient
+      ? simpleCaller({ uid, bounding, ambient, noNewPrivs })
+      : containerCaller(uid, bounding, noNewPrivs);
+    return setsAfterExec(caller, programCaps);
+  };
   const assumptions = [
     !container.user && "No user is named here, so the image's is taken to be root.",
     !programCaps && PLAIN_PROGRAM,
     runtime === "kubernetes" && !hasAll(container.drop) && "The runtime is containerd. CRI-O's default set is smaller.",
   ].filter((assumption) => assumption !== false);
-  const sets = setsAfterExec(caller, programCaps);
+  const sets = programCaps || ambient ? run() : outcomes(report, `${user.uid} ${bounding.toHex()}`, run);
   report.processes.push({ span, user: user.label, sets, defaults: defaultsOf(runtime), assumptions });
 }

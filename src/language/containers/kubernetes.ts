@@ -10,6 +10,9 @@ import { childOf, fieldOf, isFalse, isTrue, itemsOf, type Node, scalarOf } from 
 
 const CONTAINER_LISTS = ["initContainers", "containers", "ephemeralContainers"];
 
+/** The paths in a securityContext at which a variable leaves the sets unknown. */
+const DECISIVE = [[], ["privileged"], ["capabilities"], ["capabilities", "add"], ["capabilities", "drop"]];
+
 /** `isComplete` is false for a template, where settings may be conditional. */
 export function checkKubernetes(report: Report, node: Node, isComplete: boolean): void {
   if (node.kind === "scalar") return;
@@ -17,7 +20,8 @@ export function checkKubernetes(report: Report, node: Node, isComplete: boolean)
     for (const item of node.items) checkKubernetes(report, item, isComplete);
     return;
   }
-  for (const [name, { node: child }] of node.fields) {
+  for (const { key, node: child } of node.fields.values()) {
+    const name = key.value;
     if (child.kind === "scalar") continue;
     if (CONTAINER_LISTS.includes(name) && child.kind === "list") {
       for (const container of child.items) checkPodContainer(report, node, container, isComplete);
@@ -53,8 +57,8 @@ function checkPodContainer(report: Report, pod: Node, container: Node, isInFull:
   const privileged = readPrivileged(scalarOf(context, "privileged"));
   const escalation = scalarOf(context, "allowPrivilegeEscalation");
   const isVariable = (node: Node | undefined): boolean => node?.kind === "scalar" && isUnknowable(node.value);
-  const settings = [["privileged"], ["capabilities"], ["capabilities", "add"], ["capabilities", "drop"], []];
-  const isComplete = isInFull && !settings.some((keys) => isVariable(childOf(context, ...keys)));
+
+  const isComplete = isInFull && !DECISIVE.some((keys) => isVariable(childOf(context, ...keys)));
 
   // ValidateSecurityContext() compares with the prefixed name, and so lets SYS_ADMIN pass.
   const conflict = privileged ? "privileged" : lists.add.find(({ word }) => word.value === "CAP_SYS_ADMIN")?.word.value;
@@ -64,7 +68,8 @@ function checkPodContainer(report: Report, pod: Node, container: Node, isInFull:
   }
 
   checkContainer(report, {
-    ...lists,
+    add: lists.add,
+    drop: lists.drop,
     runtime: "kubernetes",
     span: scalarOf(container, "name")?.span ?? { start: container.raw.start, end: container.raw.start },
     privileged,

@@ -1,7 +1,7 @@
 // Lists of capabilities and switches in YAML and JSON, and the edits that change them.
 import { lineAfter, lineBefore } from "../lines";
 import { type Entry, readName } from "../names";
-import { type Edit, fix, insertion, replacement, type Report } from "../report";
+import { type Edit, fix, type Fix, insertion, replacement, type Report } from "../report";
 import type { SpellingName } from "../spellings";
 import type { Container } from "./container";
 import { isTrue, type List, type Node, type Scalar } from "./tree";
@@ -32,14 +32,16 @@ function removal(report: Report, list: List, index: number): Edit | undefined {
 
 export function readList(report: Report, list: Node | undefined, spelling: SpellingName): Entry[] {
   if (list?.kind !== "list") return [];
-  return list.items.flatMap((item, index) => {
-    if (item.kind !== "scalar") return [];
-    const entry = readName(report, item, spelling, (names) => {
+  const entries: Entry[] = [];
+  for (const [index, item] of list.items.entries()) {
+    if (item.kind !== "scalar") continue;
+    const relist = (names: string[]): Fix => {
       const items = names.map((name) => quotedLike(report, item, name));
       return fix("List each by itself", replacement(item.raw, items.join(separatorAfter(report, list, item))));
-    });
-    return { ...entry, removal: removal(report, list, index) };
-  });
+    };
+    entries.push(readName(report, item, spelling, { relist, removal: () => removal(report, list, index) }));
+  }
+  return entries;
 }
 
 /** Adds names to a list, which is not shared. */

@@ -1,7 +1,7 @@
 // The flags of `docker run` and `podman run`, in a command or in another file's list of arguments.
 import { userNamed } from "../main-process";
 import { type Entry, readName } from "../names";
-import { fix, insertion, replacement, type Report, type Word, wordsIn } from "../report";
+import { type Edit, fix, type Fix, insertion, replacement, type Report, type Word, wordsIn } from "../report";
 import { type Invocation, splitOption } from "../shell/invocation";
 import type { ShellWord } from "../shell/words";
 import { isUnknowable } from "../templates";
@@ -44,24 +44,26 @@ export function readRunFlags(report: Report, args: readonly Argument[], runtime:
     } else if (option.name === "--security-opt") {
       flags.noNewPrivs ||= NO_NEW_PRIVILEGES.test(value?.value ?? "");
     } else if (value && CAPABILITY_FLAG.test(option.name)) {
-      // Podman splits the value at commas, and Docker does not.
-      const names = runtime === "podman" && !isUnknowable(value.value) ? wordsIn(value, /[^,]+/g) : [value];
-      const relist = (each: string[]): ReturnType<typeof fix> | undefined =>
-        removal &&
-        fix("Give each its own flag", {
-          ...removal,
-          text: " ".repeat(before) + each.map((name) => `${option.name}=${name}`).join(" "),
-        });
-      for (const name of names) {
-        const entry = {
-          ...readName(report, name, "docker", relist),
-          removal: names.length === 1 ? removal : undefined,
-        };
-        flags[option.name === "--cap-add" ? "add" : "drop"].push(entry);
-      }
+      const entries = readFlagValue(report, option.name, value, runtime, removal);
+      for (const entry of entries) flags[option.name === "--cap-add" ? "add" : "drop"].push(entry);
     }
   }
   return { ...flags, privileged, user, end: index };
+}
+
+/** `removal` takes the whole flag away. */
+function readFlagValue(report: Report, flag: string, value: Word, runtime: Runtime, removal?: Edit): Entry[] {
+  // Podman splits the value at commas, and Docker does not.
+  const names = runtime === "podman" && !isUnknowable(value.value) ? wordsIn(value, /[^,]+/g) : [value];
+  if (!removal || names.length > 1) return names.map((name) => readName(report, name, "docker"));
+  const relist = (each: string[]): Fix => {
+    const flags = each.map((name) => ` ${flag}=${name}`).join("");
+    return fix(
+      "Give each its own flag",
+      replacement(removal, report.text[removal.start] === " " ? flags : flags.trim()),
+    );
+  };
+  return names.map((name) => readName(report, name, "docker", { relist, removal: () => removal }));
 }
 
 export function checkRun(report: Report, { name, args, program }: Invocation): void {

@@ -21,7 +21,7 @@ export function splitDocuments(text: string): Span[] {
   return starts.map((start, index) => ({ start, end: starts[index + 1] ?? text.length }));
 }
 
-/** Adds the document at `span` to the tree's roots and gives it, or gives the parser's complaint. */
+/** Gives the document at `span`, or the parser's complaint. One `tree` counts the aliases of the whole file. */
 export function parseDocument(file: string, span: Span, tree: TreeBuilder): Node | YAMLException | undefined {
   let text = file.slice(span.start, span.end);
   let firstError: YAMLException | undefined;
@@ -31,9 +31,9 @@ export function parseDocument(file: string, span: Span, tree: TreeBuilder): Node
   for (let repairs = 0; repairs <= MOST_REPAIRS; repairs++) {
     try {
       const events = parseEvents(text, { maxDepth: LIMITS.nesting });
-      const count = tree.roots.length;
-      build(tree, text, events, (offset) => span.start + offset - added.filter((at) => at < offset).length);
-      return tree.roots[count];
+
+      build(tree, text, events, (offset) => added.reduce((to, at) => (at < offset ? to - 1 : to), span.start + offset));
+      return tree.roots.splice(0)[0];
     } catch (error) {
       if (!(error instanceof YAMLException)) throw error;
       if (error.reason.includes("maxDepth")) throw pastLimit("nesting");

@@ -7,7 +7,7 @@ import { type Append, undo } from "./file-steps";
 import { type Instruction, parseDockerfile } from "./instructions";
 import { baseName } from "./invocation";
 import { Ledger, type Loss, withLosses } from "./ledger";
-import { parseShell, type Scope } from "./parse";
+import { firstCommandOf, parseShell, type Scope } from "./parse";
 import { checkCommand } from "./script";
 import { ELIDED, type ShellWord } from "./words";
 
@@ -31,7 +31,7 @@ const isExecForm = ({ rest }: Instruction): boolean => /^\[[\s\0]*"/.test(rest.v
 
 function argumentsOf(instruction: Instruction): readonly ShellWord[] {
   const { rest } = instruction;
-  if (!isExecForm(instruction)) return parseShell(rest.value, rest.span.start, BUILD)[0]?.words ?? [];
+  if (!isExecForm(instruction)) return firstCommandOf(rest)?.words ?? [];
   return wordsIn(rest, /"(?:[^"\\]|\\.)*"?/g).map(({ value, span: raw }) => ({
     value: value.slice(1, -1).replaceAll(ELIDED, ""),
     span: { start: raw.start + 1, end: Math.max(raw.start + 1, raw.end - 1) },
@@ -56,7 +56,7 @@ export function checkDockerfile(report: Report, target?: string): Image | undefi
       } else {
         // A template's own conditions are hidden from us, and so is the order of its steps.
         if (!stage || directives.length > 0) stage = newStage(pending);
-        stage = { ...stage, ...follow(report, instruction, stage, stages) };
+        Object.assign(stage, follow(report, instruction, stage, stages));
       }
       stages.set(name, stage);
     }
@@ -118,8 +118,9 @@ function run(report: Report, step: Instruction, ledger: Ledger, addStep: Append)
   const [heredoc] = step.heredocs;
   const isScript = heredoc && /^(?:\S*\b(?:ba)?sh(?: -\w+)* )?<<\S+(?: \S*\b(?:ba)?sh\b.*)?$/.test(step.rest.value);
   const isAnotherLanguage = isScript && /^#!(?!.*sh\b)/.test(heredoc.value);
-  const { value, span } = isScript && !isAnotherLanguage ? heredoc : step.rest;
-  for (const command of parseShell(value, span.start, BUILD)) checkCommand(report, command, ledger);
+  parseShell(isScript && !isAnotherLanguage ? heredoc : step.rest, BUILD, (command) =>
+    checkCommand(report, command, ledger),
+  );
 }
 
 function copy(report: Report, step: Instruction, ledger: Ledger, stages: Map<string, Stage>, addStep: Append): void {

@@ -32,8 +32,9 @@ export function undo(report: Report, ledger: Ledger, step: Step, path: string, h
 }
 
 export function followFiles(report: Report, invocation: Invocation, ledger: Ledger, append: Append): void {
-  if (ledger.grants.size === 0) return;
   const { name, program, args, outputs, scope } = invocation;
+  const isHarmless = HARMLESS.test(name);
+  if (ledger.grants.size === 0 || (isHarmless && outputs.length === 0)) return;
   const pathOf = ({ value }: ShellWord): string => ledger.resolve(scope, value);
   const has = (option: RegExp): boolean => args.some(({ value }) => option.test(value));
   const valueOf = (option: string): ShellWord[] => args.filter((_, index) => args[index - 1]?.value === option);
@@ -57,13 +58,15 @@ export function followFiles(report: Report, invocation: Invocation, ledger: Ledg
     /^(?:cp|mv|install(?:_program)?)$/.test(name) &&
     !has(/^-[a-zA-Z]*[tnudsl]|^--(?:target|no-c|upd|link|sym)/)
   ) {
-    const files = operands.filter((word) => !/^-[mog]$/.test(args[args.indexOf(word) - 1]?.value ?? ""));
+    const files = args.filter(
+      ({ value }, index) => !value.startsWith("-") && !/^-[mog]$/.test(args[index - 1]?.value ?? ""),
+    );
     const keeps = name === "mv" || has(/^-[a-zA-Z]*a|^--archive$|^--preserve=.*(?:xattr|all)/);
     copy(report, invocation, ledger, { files, keeps, append });
   } else if (name === "rm") {
     for (const word of operands) ledger.mend(pathOf(word));
     for (const path of filesAt(operands, true)) ledger.grants.delete(path);
-  } else if (!HARMLESS.test(name)) {
+  } else if (!isHarmless) {
     for (const path of filesAt([program, ...operands])) {
       const grant = ledger.grants.get(path);
       if (grant) grant.hasServed = true;

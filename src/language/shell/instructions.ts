@@ -20,9 +20,9 @@ const HEAD = /^(\s*)([A-Za-z]+)((?:[\s\0]+--[^\s\0]+)*)[\s\0]*/;
 const HEREDOC = /(?<=\s)<<-?(["']?)([A-Za-z_]\w*)\1/g;
 const isBlankOrComment = (line: string): boolean => /^\s*(?:#|$)/.test(line);
 
-export function parseDockerfile(text: string): Instruction[] {
+export function* parseDockerfile(text: string): Generator<Instruction> {
   const escape = /^\s*(?:#.*=.*\r?\n){0,3}?#\s*escape\s*=\s*`/i.test(text.slice(0, 1000)) ? "`" : "\\";
-  const instructions: Instruction[] = [];
+
   let at = 0;
   const nextLine = (): string => text.slice(at, (at = text.indexOf("\n", at) + 1 || text.length));
 
@@ -51,13 +51,12 @@ export function parseDockerfile(text: string): Instruction[] {
       heredocs.push(wordAt(text.slice(bodyStart, bodyEnd), bodyStart));
       end = Math.min(at, bodyEnd + line.trimEnd().length);
     }
-    instructions.push({
+    yield {
       keyword,
       span: { start: start + (head[1] ?? "").length, end },
       flags: head[3]?.match(/--[^\s\0]+/g) ?? [],
       rest: wordAt(joined.slice(head[0].length), start + head[0].length),
       heredocs,
-    });
+    };
   }
-  return instructions;
 }

@@ -18,6 +18,7 @@ const WRAPPER_OPTIONS_WITH_VALUE = /^(?:-[ugCDp]|--user|--group)$/;
 export const baseName = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
 
 function nameOf({ value }: Word): string {
+  if (!value.includes("$")) return baseName(value);
   // A Makefile's `$(Q)` is `@` or nothing.
   const name = baseName(value.replace(/^\$\(Q\)(?=.)/, ""));
   return /^\$[({]?(\w+)(?::?-[^}]*)?[)}]?$/.exec(name)?.[1]?.toLowerCase() ?? name;

@@ -3,6 +3,7 @@ import { CapSet } from "../../model/cap-set";
 import { readIab, readText } from "../capability-text";
 import { checkGrant, type Entry, isIn, markName, readName, setOf } from "../names";
 import { changeTo, fix, insertion, type Report, sliceWord, type Word, wordsIn } from "../report";
+import { SPELLINGS } from "../spellings";
 import { isUnknowable } from "../templates";
 import { type Invocation, splitOption } from "./invocation";
 
@@ -24,7 +25,7 @@ export function checkCapsh(report: Report, { args }: Invocation): void {
         // capsh hands each item to cap_from_name(), which stops reading at the first sign.
         const bare = sliceWord(item, 0, /^[^=+]+/.exec(item.value)?.[0].length);
         const spelling = items.length === 1 ? "capsh" : "libcap";
-        const entry = readName(report, bare, spelling, (names) => changeTo(item.span, names.join(",")));
+        const entry = readName(report, bare, spelling, { relist: (names) => changeTo(item.span, names.join(",")) });
         if (name === "--addamb") checkGrant(report, entry);
       }
     }
@@ -55,12 +56,13 @@ export function checkSetpriv(report: Report, { args, program }: Invocation): voi
   const ambient = raised.get("--ambient-caps") ?? [];
   const inheritable = raised.get("--inh-caps");
   const missing = setOf(ambient).minus(inheritable ? setOf(inheritable) : CapSet.empty);
+  const list = [...missing].map((capability) => `+${SPELLINGS.setpriv.spell(capability)}`).join(",");
   for (const entry of ambient) {
     checkGrant(report, entry);
     if (!isKnown || !isIn(entry, missing)) continue;
     const { value, span } = entry.word;
     const last = inheritable?.at(-1)?.word.span.end;
-    const list = ambient.map(({ word }) => `+${word.value}`).join(",");
+
     const edit = inheritable
       ? last && insertion(last, `,+${value}`)
       : insertion(program.raw.end, ` --inh-caps=${list}`);

@@ -27,7 +27,7 @@ export interface Step {
 }
 
 /** Older files are forgotten, which keeps every step's cost bounded. */
-const MOST_FILES = 100;
+const MOST_FILES = 50;
 const LONGEST_PATH = 1000;
 
 function remember<T>(map: Map<string, T>, key: string, value: T): void {
@@ -88,6 +88,7 @@ export class Ledger {
   }
 
   resolve(scope: Scope, path: string): string {
+    if (/^\/[^$]*$/.test(path)) return normalize(path);
     const versioned = path.replace(/\$\{?(\w+)\}?/g, (_, name: string) => {
       return `\${${name}#${this.versions.get(/^\d/.test(name) ? "@" : name) ?? 0}}`;
     });
@@ -132,9 +133,12 @@ export class Ledger {
     if (this.grants.has(path)) return [path];
     if (!isGlob && !isRecursive) return [];
     const prefix = isGlob ? path.slice(0, -1) : `${path}/`;
-    return [...this.grants.keys()].filter(
-      (file) => file.startsWith(prefix) && (isRecursive || !file.includes("/", prefix.length)),
-    );
+    const files: string[] = [];
+    for (const file of this.grants.keys()) {
+      if (file.slice(0, prefix.length) === prefix && (isRecursive || !file.includes("/", prefix.length)))
+        files.push(file);
+    }
+    return files;
   }
 }
 

@@ -1,5 +1,5 @@
 // The recipes of a Makefile. Each line has a shell of its own, and the lines of one rule run in order.
-import type { Report } from "../report";
+import { type Report, wordAt } from "../report";
 import { Ledger, withLosses } from "./ledger";
 import { parseShell, type Scope } from "./parse";
 import { checkCommand } from "./script";
@@ -18,11 +18,14 @@ export function checkMakefile(report: Report): void {
         if (!/^\s*(?:#|$)/.test(line)) ledger = undefined;
         continue;
       }
-      ledger ??= new Ledger(pending);
-      ledger.enter(scope, ".");
-      for (const command of parseShell(line.slice(prefix), index + prefix, scope, true)) {
-        checkCommand(report, command, ledger);
-      }
+      const rule = (ledger ??= new Ledger(pending));
+      rule.enter(scope, ".");
+      parseShell(
+        wordAt(line.slice(prefix), index + prefix),
+        scope,
+        (command) => checkCommand(report, command, rule),
+        true,
+      );
     }
   });
 }

@@ -1,6 +1,7 @@
 // Splits a script into simple commands, and notes which of them run only on some condition. Any text is accepted.
 import type { Span } from "../../model/errors";
 import { checkLimit } from "../limits";
+import type { Word } from "../report";
 import { type ShellWord, WordReader } from "./words";
 
 /** Commands that all run if the first does: a script, a branch, or the body of a loop or function. */
@@ -19,22 +20,22 @@ export interface Command {
   readonly scope: Scope;
 }
 
+type Visit = (command: Command) => void;
+
 interface Frame {
   /** `list` is the rest of a line after `||`, or after a test and `&&`. */
   readonly kind: "if" | "loop" | "case" | "group" | "subshell" | "list";
   scope: Scope;
 }
 
-const BLANKS = /(?:[^\S\n]|\0|\\\r?\n)+/y;
-const COMMENT = /#.*/y;
+const BLANKS = /(?:[^\S\n]|\0|\\\r?\n)*(?:#.*)?/y;
 const OPERATOR = /\n|&&|\|\||;;&?|;&?|\|&?|&(?!>)|\(\s*\)|[()]/y;
-const REDIRECTION = /\d{0,4}(?:<<<|<<-?|&?>>|[<>]&|&?>\|?|<>?)/y;
+const REDIRECTION = /[012]?(?:<<<|<<-?|&?>>|[<>]&|&?>\|?|<>?)/y;
 const CASE_PATTERN = /(?:\s|#.*)*(?:(?=esac\b)|(?:[^)\n]{0,2000}\))?)/y;
 const TESTS = new Set(["[", "[[", "test", "grep", "command", "which", "type", "hash"]);
 const CLOSERS = new Map<string, Frame["kind"]>(Object.entries({ fi: "if", done: "loop", esac: "case", "}": "group" }));
 
 class Parser extends WordReader {
-  readonly commands: Command[] = [];
   private readonly frames: Frame[] = [];
   private heredocs: string[] = [];
   private isFunctionNext = false;
@@ -44,6 +45,7 @@ class Parser extends WordReader {
     base: number,
     isMake: boolean,
     private readonly outermost: Scope,
+    private readonly visit: Visit,
   ) {
     super(text, base, isMake);
   }
@@ -73,8 +75,7 @@ class Parser extends WordReader {
     let end = 0;
     let setsArray = false;
     for (;;) {
-      this.take(BLANKS);
-      this.take(COMMENT);
+      this.skip(BLANKS);
       if (this.text.startsWith("((", this.at)) this.skipBalanced("(", ")");
       else if (!this.readRedirection(outputs)) {
         const word = this.readWord();
@@ -88,15 +89,14 @@ class Parser extends WordReader {
       end = this.base + this.at;
     }
     const first = words[0] ?? outputs[0];
-    if (first)
-      this.commands.push({ words, outputs, setsArray, span: { start: first.raw.start, end }, scope: this.scope });
+    if (first) this.visit({ words, outputs, setsArray, span: { start: first.raw.start, end }, scope: this.scope });
     return words[0]?.value;
   }
 
   private readRedirection(outputs: ShellWord[]): boolean {
-    const operator = this.take(REDIRECTION);
+    const operator = "<>&012".includes(this.text.charAt(this.at)) ? this.take(REDIRECTION) : undefined;
     if (operator === undefined) return false;
-    this.take(BLANKS);
+    this.skip(BLANKS);
     const target = this.readWord();
     if (target && /^\d*<<-?$/.test(operator)) this.heredocs.push(target.value);
     else if (target && /[>|]$/.test(operator)) outputs.push(target);
@@ -181,9 +181,17 @@ class Parser extends WordReader {
   }
 }
 
-/** `base` is where `text` begins in the file. */
-export function parseShell(text: string, base: number, scope: Scope, isMake = false): Command[] {
-  const parser = new Parser(text, base, isMake, scope);
-  parser.readCommands(0);
-  return parser.commands;
+/** Hands over each command as soon as it is read. Keeping them all would double the time, in garbage collection. */
+export function parseShell({ value, span }: Word, scope: Scope, visit: Visit, isMake = false): void {
+  new Parser(value, span.start, isMake, scope, visit).readCommands(0);
+}
+
+/** For a line that is one command. */
+export function firstCommandOf(line: Word): Command | undefined {
+  let first: Command | undefined;
+  parseShell(line, { parent: undefined }, (command) => {
+    // A substitution's commands are read before the one around them.
+    if (!first || command.span.start < first.span.start) first = command;
+  });
+  return first;
 }

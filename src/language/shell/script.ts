@@ -1,6 +1,6 @@
 // Checks the commands of a script, of a recipe or of an image's build, in order.
 import { checkRun, checkStrayFlags } from "../containers/run-flags";
-import { fix, insertion, type Report } from "../report";
+import { fix, insertion, type Report, wordAt } from "../report";
 import { maskTemplates } from "../templates";
 import { type Append, followFiles } from "./file-steps";
 import { ASSIGNMENT, type Invocation, invocationOf } from "./invocation";
@@ -17,9 +17,10 @@ export function checkScript(report: Report): void {
   // A template's own conditions are hidden from us, and so is the order of its steps.
   const isTemplate = directives.length > 0;
   withLosses((pending) => {
-    const commands = parseShell(text, 0, { parent: undefined });
     const ledger = new Ledger(pending);
-    for (const command of commands) checkCommand(report, command, isTemplate ? new Ledger(pending) : ledger);
+    parseShell(wordAt(text, 0), { parent: undefined }, (command) =>
+      checkCommand(report, command, isTemplate ? new Ledger(pending) : ledger),
+    );
   });
 }
 
@@ -33,8 +34,9 @@ export function checkCommand(report: Report, command: Command, ledger: Ledger, a
     checkStrayFlags(report, command.words);
   }
 
+  const namesVariables = SETS_VARIABLES.test(invocation?.name ?? "");
   for (const { value } of command.words) {
-    const variable = SETS_VARIABLES.test(invocation?.name ?? "") ? value : ASSIGNMENT.exec(value)?.[1];
+    const variable = namesVariables ? value : value.includes("=") ? ASSIGNMENT.exec(value)?.[1] : undefined;
     if (variable !== undefined) ledger.assign(variable);
   }
 }
@@ -54,11 +56,15 @@ function checkInvocation(report: Report, invocation: Invocation, ledger: Ledger,
     ledger.end(scope);
     // Leaving early on success makes what follows a fallback.
     if (!/^[1-9]/.test(first?.value ?? "")) for (const grant of ledger.grants.values()) grant.hasServed = true;
-  } else if (/^(?:ba|da|a)?sh$/.test(name) && /^-\w*c$/.test(first?.value ?? "") && second && !second.offsets) {
-    for (const inner of parseShell(second.value, second.span.start, scope)) {
-      // A fix that brings quotes of its own could not go inside these.
-      checkCommand(report, inner, ledger, () => undefined);
-    }
+  } else if (
+    /^(?:ba|da|a)?sh$/.test(name) &&
+    /^-\w*c$/.test(first?.value ?? "") &&
+    second &&
+    !second.offsets &&
+    !second.maySplit
+  ) {
+    // A fix that brings quotes of its own could not go inside these.
+    parseShell(second, scope, (inner) => checkCommand(report, inner, ledger, () => undefined));
   }
   followFiles(report, invocation, ledger, append);
 }

@@ -102,7 +102,7 @@ function readFileCaps(report: Report, word: ShellWord, isGrant: boolean): FileCa
 
   for (const name of names) if (name.meaning === "all" ? !held.isEmpty : isIn(name, held)) checkGrant(report, name);
   for (const clause of wordsIn(word, /(?<!\S)=[eip]+/g)) {
-    const isAfterNames = names.some((name) => name.word.span.start < clause.span.start);
+    const isAfterNames = (names[0]?.word.span.start ?? Infinity) < clause.span.start;
     const message = `"${clause.value}" has no names, so it gives every capability`;
     report.add("nameless-text", clause.span, `${message}${isAfterNames ? ", not just those before it" : ""}.`, {
       fix: fix(`Say all${clause.value}`, insertion(clause.span.start, "all")),

@@ -22,10 +22,15 @@ const VARIABLE = /\$(?:\w+|[@*#?$!<^-])?/y;
 /** The most of a substitution that is kept in a value. */
 const LONGEST_EXPANSION = 200;
 
+interface Piece {
+  readonly text: string;
+  readonly start: number;
+}
+
 export abstract class WordReader {
   protected at = 0;
-  /** The current word so far: each piece with its place. */
-  private pieces: [text: string, start: number][] = [];
+  /** The current word so far. */
+  private pieces: Piece[] = [];
 
   constructor(
     protected readonly text: string,
@@ -38,10 +43,17 @@ export abstract class WordReader {
   /** Reads commands up to and including the `)` that closes a substitution. */
   protected abstract readSubstitution(): void;
 
-  protected take(pattern: RegExp): string | undefined {
+  /** Patterns are sticky. */
+  protected skip(pattern: RegExp): boolean {
     pattern.lastIndex = this.at;
-    if (!pattern.test(this.text)) return undefined;
-    return this.text.slice(this.at, (this.at = pattern.lastIndex));
+    const isThere = pattern.test(this.text);
+    if (isThere) this.at = pattern.lastIndex;
+    return isThere;
+  }
+
+  protected take(pattern: RegExp): string | undefined {
+    const start = this.at;
+    return this.skip(pattern) ? this.text.slice(start, this.at) : undefined;
   }
 
   protected skipBalanced(open: string, close: string): void {
@@ -56,7 +68,7 @@ export abstract class WordReader {
 
   protected readWord(): ShellWord | undefined {
     const start = this.at;
-    const pieces = (this.pieces = []);
+    const pieces: Piece[] = (this.pieces = []);
     let maySplit = false;
     for (;;) {
       this.keep(PLAIN);
@@ -76,7 +88,7 @@ export abstract class WordReader {
   private keep(pattern: RegExp): void {
     const start = this.at;
     const piece = this.take(pattern);
-    if (piece) this.pieces.push([piece, start]);
+    if (piece) this.pieces.push({ text: piece, start });
   }
 
   private readQuoted(quote: string): void {
@@ -94,7 +106,7 @@ export abstract class WordReader {
 
   private readEscape(): void {
     if (this.take(/\\\r?\n/y)) return;
-    this.pieces.push([this.text.charAt(this.at + 1), this.at + 1]);
+    this.pieces.push({ text: this.text.charAt(this.at + 1), start: this.at + 1 });
     this.at += 2;
   }
 
@@ -114,15 +126,15 @@ export abstract class WordReader {
       this.take(VARIABLE);
     }
     this.pieces = pieces;
-    pieces.push([this.text.slice(start, Math.min(this.at, start + LONGEST_EXPANSION)), start]);
+    pieces.push({ text: this.text.slice(start, Math.min(this.at, start + LONGEST_EXPANSION)), start });
   }
 
-  private assemble(pieces: readonly [string, number][], start: number, maySplit: boolean): ShellWord {
+  private assemble(pieces: readonly Piece[], start: number, maySplit: boolean): ShellWord {
     const raw = { start: this.base + start, end: this.base + this.at };
-    const first = pieces[0]?.[1] ?? Math.min(start + 1, this.at);
+    const first = pieces[0]?.start ?? Math.min(start + 1, this.at);
     let value = "";
     let isInOnePiece = true;
-    for (const [piece, at] of pieces) {
+    for (const { text: piece, start: at } of pieces) {
       isInOnePiece &&= at === first + value.length;
       value += piece;
     }
@@ -130,7 +142,7 @@ export abstract class WordReader {
       return { value, span: { start: this.base + first, end: this.base + first + value.length }, raw, maySplit };
     }
     const offsets: number[] = [];
-    for (const [{ length }, at] of pieces) for (let i = 0; i < length; i++) offsets.push(this.base + at + i);
+    for (const { text, start: at } of pieces) for (let i = 0; i < text.length; i++) offsets.push(this.base + at + i);
     return { value, span: raw, raw, maySplit, offsets };
   }
 }

@@ -1,11 +1,12 @@
 // Units, their drop-ins, and Podman's Quadlet files.
 import { checkContainer } from "../containers/container";
 import { readRunFlags } from "../containers/run-flags";
+import { DIALECTS } from "../dialects";
 import { userNamed } from "../main-process";
 import type { Entry } from "../names";
 import { changeTo, type Report, sliceWord } from "../report";
 import { Ledger, withLosses } from "../shell/ledger";
-import { type Command, parseShell, type Scope } from "../shell/parse";
+import { type Command, firstCommandOf } from "../shell/parse";
 import { checkCommand } from "../shell/script";
 import { checkService } from "./service";
 import { readNames } from "./sets";
@@ -24,7 +25,7 @@ const KEYS = [
 export function checkUnit(report: Report): void {
   const unit = new Unit(report);
   const own = unit.settings.filter((setting) => setting.report === report);
-  for (const setting of own) checkKey(setting);
+  for (const setting of own) if (/cap/i.test(setting.key.value)) checkKey(setting);
 
   const container = unit.section("Container");
   if (container.settings.length > 0) checkQuadlet(unit, container);
@@ -36,17 +37,17 @@ export function checkUnit(report: Report): void {
   }
 
   withLosses((pending) => {
-    for (const setting of own.filter(({ key }) => key.value.startsWith("Exec") && key.value !== "Exec")) {
-      const command = commandOf(setting);
+    for (const setting of own.filter(({ key }) => /^Exec./.test(key.value))) {
+      const command = DIALECTS.shell.sign.test(setting.value.value) && commandOf(setting);
       if (command) checkCommand(report, command, new Ledger(pending), () => undefined);
     }
   });
 }
 
 /** systemd's quoting is close enough to the shell's for the programs that we look at. */
-function commandOf({ value }: UnitSetting, scope: Scope = { parent: undefined }): Command | undefined {
+function commandOf({ value }: UnitSetting): Command | undefined {
   const line = sliceWord(value, /^[@:+!|]*(?:-(?!-))?[@:+!|]*/.exec(value.value)?.[0].length ?? 0);
-  return parseShell(line.value, line.span.start, scope)[0];
+  return firstCommandOf(line);
 }
 
 function checkKey({ report, key, section }: UnitSetting): void {

@@ -7,7 +7,7 @@ import { listNames } from "../../model/summary";
 import { ordinaryUser, PLAIN_PROGRAM, ROOT, setsAfterExec, type User, userNamed } from "../main-process";
 import { checkGrant, type Entry, isIn, noteEverything, removalOf, setOf } from "../names";
 import { type Edit, fix, type Fix, insertion, replacement } from "../report";
-import { type MergedSet, mergeSet, PROTECTION_KEYS, protectionsOf } from "./sets";
+import { type MergedSet, mergeSet, type Protection, PROTECTION_KEYS, protectionsOf } from "./sets";
 import { endOf, type Section, type Unit, type UnitSetting } from "./unit";
 import { isOn } from "./unit-file";
 
@@ -24,6 +24,7 @@ interface Service {
   readonly unit: Unit;
   readonly section: Section;
   readonly listed: MergedSet;
+  readonly protections: readonly Protection[];
   /** After the Protect settings have had their way. */
   readonly bounding: CapSet;
   readonly ambient: MergedSet;
@@ -35,13 +36,15 @@ interface Service {
 
 export function checkService(unit: Unit, section: Section): void {
   const listed = mergeSet(section, BOUNDING, CATALOG_KERNEL.all);
+  const protections = protectionsOf(section);
   const privateUsers = section.last("PrivateUsers");
   const isUserUnit = /(?:^|\/)systemd\/user\//.test(unit.report.path);
   const service: Service = {
     unit,
     section,
     listed,
-    bounding: protectionsOf(section).reduce((set, { drops }) => set.minus(drops), listed.set),
+    protections,
+    bounding: protections.reduce((set, { drops }) => set.minus(drops), listed.set),
     ambient: mergeSet(section, AMBIENT, CapSet.empty),
     user: isUserUnit ? ordinaryUser("its owner") : userOf(section),
     isUserUnit,
@@ -72,7 +75,7 @@ function userOf(section: Section): User | undefined {
 }
 
 function checkAmbient(service: Service, entry: Entry): void {
-  const { unit, section, listed, bounding, isUserUnit, privateUsers } = service;
+  const { unit, section, listed, protections, bounding, isUserUnit, privateUsers } = service;
   const { report } = unit;
   const { meaning, word } = entry;
   if (typeof meaning !== "number") return;
@@ -85,14 +88,14 @@ function checkAmbient(service: Service, entry: Entry): void {
   const turnOff = (setting: UnitSetting): Fix | undefined =>
     inThisFile(setting, `Turn ${setting.key.value} off`, ({ value }) => replacement(value.span, "no"));
 
-  const protection = protectionsOf(section).find(({ drops }) => drops.has(meaning))?.setting;
+  const protection = protections.find(({ drops }) => drops.has(meaning))?.setting;
   if (protection) {
     const message = `The service will not get ${name}: ${protection.key.value}= takes it out of the bounding set.`;
     report.add("ambient-outside-bounding", word.span, message, { fix: turnOff(protection) });
-  } else if (!bounding.has(meaning) && (unit.hasMainFile || listed.lines.some(({ entries }) => entries.length === 0))) {
+  } else if (!bounding.has(meaning) && (unit.hasMainFile || listed.isReset)) {
     const last = listed.lines.at(-1);
     const allow = (setting: UnitSetting): Edit =>
-      last?.isInverted || last?.entries.some(({ meaning: other }) => other === undefined)
+      last?.isInverted
         ? insertion(endOf(setting), `${report.newline}${BOUNDING}=${name}`)
         : insertion(setting.value.span.end, setting.value.value === "" ? name : ` ${name}`);
     report.add("ambient-outside-bounding", word.span, `The service will not get ${name}: it is not in ${BOUNDING}=.`, {

@@ -2,7 +2,7 @@
 import { CapSet } from "../../model/cap-set";
 import { CATALOG_KERNEL } from "../../model/kernel";
 import { type Entry, markName, readName, setOf } from "../names";
-import { changeTo, type Edit, fix, replacement, sliceWord, type Word, wordsIn } from "../report";
+import { changeTo, type Edit, replacement, sliceWord, type Word, wordsIn } from "../report";
 import type { SpellingName } from "../spellings";
 import { isOn } from "./unit-file";
 import type { Section, UnitSetting } from "./unit";
@@ -16,6 +16,8 @@ export interface SetLine {
 export interface MergedSet {
   readonly lines: readonly SetLine[];
   readonly set: CapSet;
+  /** Whether a line makes whatever came before it irrelevant. */
+  readonly isReset: boolean;
 }
 
 const ALL = CATALOG_KERNEL.all;
@@ -30,7 +32,12 @@ const PROTECTIONS = {
 
 export const PROTECTION_KEYS = Object.keys(PROTECTIONS);
 
-export const protectionsOf = (section: Section): { setting: UnitSetting; drops: CapSet }[] =>
+export interface Protection {
+  readonly setting: UnitSetting;
+  readonly drops: CapSet;
+}
+
+export const protectionsOf = (section: Section): Protection[] =>
   Object.entries(PROTECTIONS).flatMap(([key, drops]) => {
     const setting = section.last(key);
     return setting && isOn(setting.value.value) ? { setting, drops } : [];
@@ -45,16 +52,18 @@ export function readNames(setting: UnitSetting, list: Word, spelling: SpellingNa
 
   return words.map((quoted, index) => {
     const word = /^(["']).*\1$/.test(quoted.value) ? sliceWord(quoted, 1, quoted.value.length - 1) : quoted;
-    const removal = removalOf(setting, words, index);
+
     if (spelling === "systemd" && commentAt >= 0 && index >= commentAt) return markName(report, word, spelling);
     if (word.value.startsWith("~") && spelling === "systemd") {
       const name = markName(report, sliceWord(word, 1), spelling).word;
       const message = `"~" counts only at the start of the value, so systemd ignores "${word.value}".`;
       report.add("wrong-spelling", word.span, message, { fix: isInverted && changeTo(word.span, name.value) });
-      return { word, spelling, meaning: undefined };
+      return { word, spelling, meaning: undefined, removal: undefined };
     }
-    const relist = (names: string[]): ReturnType<typeof fix> => changeTo(quoted.span, names.join(" "));
-    return { ...readName(report, word, spelling, relist), removal };
+    return readName(report, word, spelling, {
+      relist: (names) => changeTo(quoted.span, names.join(" ")),
+      removal: () => removalOf(setting, words, index),
+    });
   });
 }
 
@@ -79,5 +88,5 @@ export function mergeSet(section: Section, key: string, initial: CapSet): Merged
     if (named.isEmpty || set.equals(initial)) set = isInverted ? ALL.minus(named) : named;
     else set = isInverted ? set.minus(named) : set.union(named);
   }
-  return { lines, set: set.intersect(ALL) };
+  return { lines, set: set.intersect(ALL), isReset: lines.some(({ entries }) => entries.length === 0) };
 }

@@ -28,7 +28,9 @@ export function parseUnit(text: string): Setting[] {
   let start = 0;
   let joined = "";
 
-  for (const { 0: line, index } of text.matchAll(/[^\n]*\n|[^\n]+|$/g)) {
+  // The last round, past the end, finishes a line that was left continued.
+  for (let index = 0, line; index <= text.length; index += line.length || 1) {
+    line = text.slice(index, text.indexOf("\n", index) + 1 || text.length);
     if (joined === "") start = index;
     if (isComment(line)) {
       if (joined !== "") joined += " ".repeat(line.length);

@@ -34,7 +34,9 @@ export class Unit {
     const main = isDropIn ? beside(`../${folder.slice(0, -2)}`) : [report];
 
     const files = [...main, ...dropIns].map((file) => ({ file, ...maskTemplates(file.text) }));
-    this.settings = files.flatMap(({ file, text }) => parseUnit(text).map((setting) => ({ ...setting, report: file })));
+    this.settings = files.flatMap(({ file, text }) =>
+      parseUnit(text).map(({ section, key, value, lines }) => ({ section, key, value, lines, report: file })),
+    );
     this.hasMainFile = main.length > 0;
     this.isTemplate = files.some(
       ({ text, directives }) => directives.length > 0 || /^(?:@\w+@|\$|m4_|\.include)/m.test(text),

@@ -10,6 +10,8 @@ export interface Use {
   readonly capability: Capability;
   /** With its qualifier, as in `unix.CAP_BPF`. */
   readonly span: Span;
+  /** It may come from another file of the project, where it could be defined as a mask. */
+  readonly mayBeOwn: boolean;
   /** The code on either side, without the blanks next to it. */
   readonly before: string;
   readonly after: string;
@@ -24,6 +26,14 @@ const COMMON_WORDS = CapSet.of("KILL", "LEASE");
 const MEANS_LINUX =
   /capability\.h|cap-ng|cap_user_|\b[cC]ap[gs]et\b|CapEff|CAPBSET|\bunix\.CAP_|\bCAP_(?:SYS|NET|DAC)_/;
 
+/** What can bring in constants from the project's other files. */
+const OWN_IMPORTS: Readonly<Partial<Record<Language, RegExp>>> = {
+  c: /#[ \t]*include[ \t]*"/,
+  python: /^from (?!prctl|capng)\S+ import (?:\*|(?:.{0,200}|\([^)]{0,2000})\bCAP_)/m,
+  rust: /\buse (?:crate|super|self)\b[^;]{0,2000}(?:\*|\bCAP_)/,
+  javascript: /\bCAP_[\w\s,]{1,400}\}\s*(?:from|= require)\b/,
+};
+
 /** What the file itself says that a constant is, if this is where it does. */
 function definedValue(before: string, after: string): string | undefined {
   if (/#[ \t]*define$/.test(before)) return /^.*/.exec(after)?.[0];
@@ -35,6 +45,7 @@ function definedValue(before: string, after: string): string | undefined {
 
 export function findUses(code: string, text: string, language: Language): Use[] {
   const uses: Use[] = [];
+  const importsOwn = (OWN_IMPORTS[language]?.test(text) ?? false) && !/capability\.h|cap-ng\.h/.test(text);
   let foreign = MEANS_LINUX.test(text) ? CapSet.empty : COMMON_WORDS;
 
   for (const { 0: name, index } of code.matchAll(/\bCAP_[A-Z_]+\b/g)) {
@@ -46,10 +57,11 @@ export function findUses(code: string, text: string, language: Language): Use[] 
     const before = lead.slice(0, lead.length - qualifier.length).trimEnd();
     const after = code.slice(end, end + CONTEXT).trimStart();
 
-    const value = definedValue(before, after);
+    const value = qualifier === "" ? definedValue(before, after) : undefined;
     if (value === undefined) {
       const isNumber = NUMBERING.test(qualifier) || (language === "rust" && /^(?:as |\.index\(\))/.test(after));
-      if (isNumber) uses.push({ capability, span: { start: index - qualifier.length, end }, before, after });
+      const span = { start: index - qualifier.length, end };
+      if (isNumber) uses.push({ capability, span, mayBeOwn: importsOwn && qualifier === "", before, after });
     } else if (Number(/^[\s(]*(0x[\da-f]+|\d+)[uln]*[\s)]*$/i.exec(value)?.[1]) !== capability) {
       foreign = foreign.add(capability);
     }

@@ -32,7 +32,7 @@ function isUsedAsMask({ before, after }: Use, language: Language, usesCapget: bo
 }
 
 export function checkMask(report: Report, use: Use, language: Language, usesCapget: boolean): void {
-  if (!isUsedAsMask(use, language, usesCapget)) return;
+  if (use.mayBeOwn || !isUsedAsMask(use, language, usesCapget)) return;
   const { capability, span } = use;
   const name = report.source(span);
   const isUpper = capability >= 32;

@@ -6,13 +6,13 @@ import { maskTemplates } from "../templates";
 import { type Append, undo } from "./file-steps";
 import { type Instruction, parseDockerfile } from "./instructions";
 import { baseName } from "./invocation";
-import { Ledger, type Loss, withLosses } from "./ledger";
+import { Ledger, type Loss, shownAs, withLosses } from "./ledger";
 import { firstCommandOf, parseShell, type Scope } from "./parse";
 import { checkCommand } from "./script";
 import { ELIDED, type ShellWord } from "./words";
 
 export interface Image {
-  /** The files that setcap gave capabilities, by path; undefined where the text cannot be known. */
+  /** The files that setcap gave capabilities, by path; undefined where we cannot know which, or whether. */
   readonly files: ReadonlyMap<string, FileCaps | undefined>;
   readonly user: User | undefined;
   readonly entrypoint: readonly string[];
@@ -63,7 +63,11 @@ export function checkDockerfile(report: Report, target?: string): Image | undefi
   });
 
   const built = target === undefined ? stage : stages.get(target.toLowerCase());
-  return built && { ...built, files: new Map([...built.ledger.grants].map(([path, { caps }]) => [path, caps])) };
+  if (!built) return undefined;
+  const files = [...built.ledger.grants].map(
+    ([path, { caps, scope }]) => [shownAs(path), scope === BUILD ? caps : undefined] as const,
+  );
+  return { ...built, files: new Map(files) };
 }
 
 function newStage(pending: Loss[], base?: Stage): Stage {
@@ -98,9 +102,10 @@ function follow(report: Report, step: Instruction, stage: Stage, stages: Map<str
     case "USER":
       return { user: userNamed(values()[0]) };
     case "ENTRYPOINT":
-      return { entrypoint: values() };
     case "CMD":
-      return { command: values() };
+      // It runs after the build, so it changes none of the image's files.
+      run(report, step, new Ledger([]), () => undefined);
+      return step.keyword === "CMD" ? { command: values() } : { entrypoint: values() };
     default:
       return {};
   }
@@ -137,7 +142,9 @@ function copy(report: Report, step: Instruction, ledger: Ledger, stages: Map<str
     const grant = origin?.grants.get(source.startsWith("/") ? source : `/${source}`);
     if (grant) {
       const path = /[/.]$/.test(destination) ? inFolder : target;
-      ledger.grant(path, { ...grant, file: path, folder: ledger.folderOf(BUILD), hasServed: false });
+      // Under any other name, the destination could be a file or a folder.
+      const isPlaced = baseName(path) === baseName(source);
+      ledger.grant(path, { ...grant, file: shownAs(path), folder: ledger.folderOf(BUILD), hasServed: !isPlaced });
       continue;
     }
     for (const path of [target, inFolder]) {

@@ -12,6 +12,10 @@ const HARMLESS = /^(?:chmod|getcap|ls|stat|echo|printf|test|\[\[?|ln|touch|file|
 const BUILDERS = /^(?:.*-)?(?:cc|cxx|gcc|g\+\+|c\+\+|clang(?:\+\+)?|ld|go|rustc|curl|strip|upx)$/;
 /** Commands that rewrite the files that they are given. */
 const REWRITERS = /^(?:(?:.*-)?strip|upx|tee|truncate)$/;
+const COPIERS = /^(?:cp|mv|install(?:_program)?)$/;
+/** With these, a copy's last argument is not its destination, or it may not be written. */
+const UNUSUAL_COPY = /^-[a-zA-Z]*[tnudsl]|^--(?:target|no-c|upd|link|sym)/;
+const FOLDER = /(?:\/|(?:^|\/)(?:\.|s?bin))$/;
 const BACKUP = /(?:[._-](?:bak|backup|orig|old)|~)$/;
 
 /** Puts `command` after a step. */
@@ -54,10 +58,7 @@ export function followFiles(report: Report, invocation: Invocation, ledger: Ledg
     if (!has(/^--from/)) rewrite(files, name);
   } else if (REWRITERS.test(name) || (name === "patchelf" && has(/^--(?:set|add|remove|replace)-/))) {
     rewrite(filesAt(operands));
-  } else if (
-    /^(?:cp|mv|install(?:_program)?)$/.test(name) &&
-    !has(/^-[a-zA-Z]*[tnudsl]|^--(?:target|no-c|upd|link|sym)/)
-  ) {
+  } else if (COPIERS.test(name) && !has(UNUSUAL_COPY)) {
     const files = args.filter(
       ({ value }, index) => !value.startsWith("-") && !/^-[mog]$/.test(args[index - 1]?.value ?? ""),
     );
@@ -83,36 +84,34 @@ interface Copy {
 }
 
 function copy(report: Report, invocation: Invocation, ledger: Ledger, { files, keeps, append }: Copy): void {
-  const { name, span, scope } = invocation;
+  const { name, program, span, scope } = invocation;
   const destination = files.at(-1);
   if (!destination) return;
   const target = ledger.resolve(scope, destination.value);
+  const isFolder = files.length > 2 || FOLDER.test(destination.value);
 
   for (const source of files.slice(0, -1)) {
     const from = ledger.resolve(scope, source.value);
-    const inFolder = `${target}/${baseName(from)}`;
-    const isFolder = files.length > 2 || /(?:\/|(?:^|\/)(?:\.|s?bin))$/.test(destination.value);
+    const paths = [target, `${target}/${baseName(from)}`] as const;
+    const written = report.source(destination.raw);
+    const file = isFolder ? `${written.replace(/\/$/, "")}/${baseName(source.value)}` : written;
     const grant = ledger.grantBefore(scope, from);
 
     if (keeps && ledger.grants.has(from)) {
-      if (grant)
-        ledger.grant(isFolder ? inFolder : target, { ...grant, file: nameOfCopy(), folder: ledger.folderOf(scope) });
+      // Under any other name, the destination could be a file or a folder.
+      const isPlaced = isFolder || baseName(from) === baseName(target);
+      if (grant && isPlaced) ledger.grant(paths[isFolder ? 1 : 0], { ...grant, file, folder: ledger.folderOf(scope) });
       if (name === "mv") ledger.grants.delete(from);
     } else if (grant && isWorthKeeping(grant) && !BACKUP.test(target)) {
       const message = `${name} does not copy capabilities, so the copy of ${source.value} lacks ${namesOf(grant)}.`;
-      const repair =
-        name === "cp" && fix("Copy them too", insertion(invocation.program.raw.end, " --preserve=mode,xattr"));
-      ledger.lose([target, inFolder], () =>
-        report.add("setcap-not-copied", span, message, { fix: repair || append(`${grant.command} ${nameOfCopy()}`) }),
-      );
-    } else if (!keeps || name === "mv") {
-      for (const path of [target, inFolder])
-        undo(report, ledger, invocation, path, `Replacing it with ${name}`, append);
-    }
-
-    function nameOfCopy(): string {
-      const written = report.source(destination?.raw ?? source.raw);
-      return isFolder ? `${written.replace(/\/$/, "")}/${baseName(source.value)}` : written;
+      const preserve = fix("Copy them too", insertion(program.raw.end, " --preserve=mode,xattr"));
+      const repair = name === "cp" ? preserve : append(`${grant.command} ${file}`);
+      ledger.lose(paths, () => report.add("setcap-not-copied", span, message, { fix: repair }));
+    } else if (keeps && name !== "mv") {
+      // The source may bring capabilities that we never saw being set.
+      for (const path of paths) ledger.grants.delete(path);
+    } else {
+      for (const path of paths) undo(report, ledger, invocation, path, `Replacing it with ${name}`, append);
     }
   }
 }

@@ -46,6 +46,9 @@ export function normalize(path: string): string {
   return [root, ...kept].join("/");
 }
 
+/** A resolved path without the marks that tell a variable's values apart. */
+export const shownAs = (path: string): string => path.replace(/#\d+\}/g, "}");
+
 export class Ledger {
   /** By path. One that is relative begins with `.`, and the root folder is the empty string. */
   readonly grants: Map<string, Grant>;
@@ -135,8 +138,7 @@ export class Ledger {
     const prefix = isGlob ? path.slice(0, -1) : `${path}/`;
     const files: string[] = [];
     for (const file of this.grants.keys()) {
-      if (file.slice(0, prefix.length) === prefix && (isRecursive || !file.includes("/", prefix.length)))
-        files.push(file);
+      if (file.startsWith(prefix) && (isRecursive || !file.includes("/", prefix.length))) files.push(file);
     }
     return files;
   }

@@ -37,8 +37,12 @@ interface Service {
 export function checkService(unit: Unit, section: Section): void {
   const listed = mergeSet(section, BOUNDING, CATALOG_KERNEL.all);
   const protections = protectionsOf(section);
-  const privateUsers = section.last("PrivateUsers");
-  const isUserUnit = /(?:^|\/)systemd\/user\//.test(unit.report.path);
+  const mapping = section.valueOf("PrivateUsers") ?? "";
+  const isUserUnit =
+    /(?:^|\/)systemd\/user\//.test(unit.report.path) ||
+    unit.settings.some(
+      ({ key, value }) => /^(?:WantedBy|PartOf)$/.test(key.value) && value.value === "graphical-session.target",
+    );
   const service: Service = {
     unit,
     section,
@@ -48,10 +52,7 @@ export function checkService(unit: Unit, section: Section): void {
     ambient: mergeSet(section, AMBIENT, CapSet.empty),
     user: isUserUnit ? ordinaryUser("its owner") : userOf(section),
     isUserUnit,
-    privateUsers:
-      /^(?:self|identity|full)$/.test(privateUsers?.value.value ?? "") || isOn(privateUsers?.value.value)
-        ? privateUsers
-        : undefined,
+    privateUsers: isOn(mapping) || /^(?:self|identity|full)$/.test(mapping) ? section.last("PrivateUsers") : undefined,
   };
 
   const isKnown = !unit.isTemplate && !section.isUnknowable(BOUNDING, AMBIENT, ...PROTECTION_KEYS);
@@ -124,11 +125,8 @@ function checkBoundingAlone({ unit: { report }, section, listed, bounding, ambie
   const usesIt = (setting: UnitSetting): boolean =>
     /^[^+]*!/.test(prefixOf(setting)) || /\b(?:setcap|sudo)\b/.test(setting.value.value);
   if (section.settings.some((setting) => setting.key.value.startsWith("Exec") && usesIt(setting))) return;
-  if (
-    isOn(section.valueOf("PermissionsStartOnly")) ||
-    section.sinceReset("ExecStart").some((start) => prefixOf(start).includes("+"))
-  )
-    return;
+  if (isOn(section.valueOf("PermissionsStartOnly"))) return;
+  if (section.sinceReset("ExecStart").some((start) => prefixOf(start).includes("+"))) return;
 
   const message =
     `As ${user.label}, the service will not have ${listNames(bounding, undefined, 4)}: a bounding set only limits. ` +

@@ -1,6 +1,4 @@
 // Cases for the rules. In a case's text, «…» marks where a finding is expected.
-import assert from "node:assert/strict";
-import { analyze } from "../../../src/language/analyze";
 
 /** `expected` is "code" or "code:severity", for every mark. `fixed` is text that the first finding's fix must produce. */
 export const fires = (path, marked, expected, fixed = undefined, more = {}) => ({
@@ -14,44 +12,3 @@ export const fires = (path, marked, expected, fixed = undefined, more = {}) => (
 
 /** A near miss: nothing may be reported, not even as info. */
 export const quiet = (path, text, more = {}) => fires(path, text, undefined, undefined, more);
-
-export function analyzeCase({ path, text, files = {}, options = {} }) {
-  const neighbours = {
-    read: (name) => files[name.replace(/^\.\//, "")],
-    list: (folder) =>
-      Object.keys(files)
-        .map((name) => (folder === "." ? name : name.replace(`${folder}/`, "")))
-        .filter((name) => !name.includes("/")),
-  };
-  return analyze({ path, text }, { neighbours, ...options });
-}
-
-export const applyEdits = (text, edits) =>
-  edits
-    .toSorted((a, b) => a.start - b.start)
-    .reduceRight((result, edit) => result.slice(0, edit.start) + edit.text + result.slice(edit.end), text);
-
-/** The findings that a case is about. Dangerous grants stand in many that are about something else. */
-export const findingsOf = (given) =>
-  analyzeCase(given).findings.filter(
-    ({ code }) => code !== "dangerous-grant" || !given.expected || given.expected.startsWith(code),
-  );
-
-export function checkCase(given) {
-  const { text, marked, expected, fixed } = given;
-  const findings = findingsOf(given);
-  const marks = findings.flatMap(({ span }) => [
-    { start: span.start, end: span.start, text: "«" },
-    { start: span.end, end: span.end, text: "»" },
-  ]);
-  assert.equal(applyEdits(text, marks), marked, findings.map(({ message }) => message).join("\n") || undefined);
-  for (const { code, severity } of findings)
-    assert.equal(expected.includes(":") ? `${code}:${severity}` : code, expected);
-
-  const [fix] = findings[0]?.fixes ?? [];
-  assert.equal(fix !== undefined, fixed !== undefined, `The fix is ${JSON.stringify(fix)}.`);
-  if (!fix) return;
-  const mended = applyEdits(text, fix.edits);
-  assert.ok(mended.includes(fixed), mended);
-  assert.equal(findingsOf({ ...given, text: mended }).length, findings.length - 1, mended);
-}

@@ -156,6 +156,11 @@ export const CONTAINER_CASES = [
   quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), built(...SERVER, "FROM debian")),
   quiet(
     "compose.yaml",
+    compose("build: .", "cap_drop: [ALL]"),
+    built('RUN [ -n "$PING" ] && setcap cap_net_raw=ep /ping'),
+  ),
+  quiet(
+    "compose.yaml",
     compose("build: {target: dev}", "cap_drop: [ALL]"),
     built("FROM debian AS dev", "FROM dev", ...SERVER),
   ),

@@ -74,6 +74,7 @@ export const SHELL_CASES = [
   fires("a.sh", `${RAW} app; mv app /bin/; «chgrp net /bin/*»`, "setcap-undone", `&& ${RAW} /bin/app`),
   quiet("a.sh", `chown app app; ${RAW} app; chmod 750 app; chown app other; chown app .; strip -o small app`),
   quiet("a.sh", `${RAW} app; chown app app; ${RAW} app`),
+  quiet("a.sh", `${RAW} app; mv app /opt/tools; chown app /opt/tools`),
   quiet("a.sh", `if ! ${RAW} app; then chown root app; fi; ${RAW} b || { chown root b; chmod u+s b; }`),
   quiet("a.sh", `if ${RAW} app; then exit 0; fi; chown root app`),
   fires("a.sh", `${RAW} app; «cp app /usr/bin/»`, "setcap-not-copied:warning", "cp --preserve=mode,xattr app"),
@@ -113,6 +114,7 @@ export const SHELL_CASES = [
     "invalid-text",
     "cap_net_raw=ep",
   ),
+  fires("Dockerfile", image('ENTRYPOINT ["setpriv", "--inh-caps=-«cap_kill»", "app"]'), "wrong-spelling", '=-kill"'),
   fires("Containerfile", image('RUN ["setcap", "«cap_kil»=ep", "/app"]'), "invalid-text", '"cap_kill=ep"'),
   fires(
     "app.dockerfile",

@@ -85,6 +85,12 @@ export const SYSTEMD_CASES = [
   quiet("a.service", unit("ProtectClock=yes", "ProtectClock=no", `${AMBIENT}=CAP_SYS_TIME`)),
 
   fires(USER_UNIT, unit(`${AMBIENT}=«CAP_NET_RAW»`, "Nice=1"), "ambient-in-user-unit:warning", "app\nNice=1"),
+  fires(
+    "a.service",
+    unit(`${AMBIENT}=CAP_WAKE_ALARM «13»`, "[Install]", "WantedBy=graphical-session.target"),
+    "ambient-in-user-unit",
+    "ALARM\n",
+  ),
   quiet(USER_UNIT, unit(`${AMBIENT}=CAP_WAKE_ALARM`)),
   quiet("systemd/system/a.service", unit("User=app", `${AMBIENT}=CAP_NET_RAW`)),
   fires(

@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { AS_NOBODY, capscope, output, ROOT, scratch } from "../support/machine";
+import { needs } from "../support/needs";
+
+const UNIT = "[Service]\n# Café\nCapabilityBoundingSet=~CAP_RAWIO\n";
+const WARNING = "setcap cap_kill=ep app\nchown me app\n";
+
+function project(files) {
+  const cwd = scratch();
+  for (const [name, content] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(`${cwd}/${name}`), { recursive: true });
+    fs.writeFileSync(`${cwd}/${name}`, content);
+  }
+  return { cwd, lint: (...args) => capscope(["lint", ...args], { cwd }) };
+}
+
+const filesOf = ({ json }) => json.findings.map(({ file }) => file);
+
+describe("capscope lint", () => {
+  it("prints a line for each finding, and fails on an error", () => {
+    const { stdout, status } = project({ "a.service": UNIT }).lint(".");
+    assert.match(stdout, /^a\.service:3:24: error: "CAP_RAWIO" is not .* CAP_SYS_RAWIO\? \[unknown-capability\]\n/);
+    assert.match(stdout, /\n1 error, 0 warnings, 0 info in 1 file\.\n$/);
+    assert.equal(status, 1);
+  });
+
+  it("takes --fail-on, --ignore and --oldest-kernel, and rejects wrong values", () => {
+    const { lint } = project({ "a.sh": WARNING, "b.sh": "setcap cap_perfmon=p a" });
+    assert.equal(lint("a.sh").status, 0);
+    assert.equal(lint("a.sh", "--fail-on", "warning").status, 1);
+    assert.equal(lint("a.sh", "--ignore", "setcap-undone").stdout, "No findings in 1 file.\n");
+    assert.match(lint("b.sh", "--oldest-kernel", "5.4").stdout, /needs Linux 5\.8/);
+    for (const wrong of [
+      ["--ignore", "nope"],
+      ["--oldest-kernel", "old"],
+      ["--format", "xml"],
+    ]) {
+      assert.equal(lint("a.sh", ...wrong).status, 2);
+    }
+  });
+
+  it("gives the same position however the file was saved", () => {
+    const utf16 = (text) => Buffer.from(text, "utf16le");
+    const saved = {
+      plain: UNIT,
+      crlf: UNIT.replaceAll("\n", "\r\n"),
+      cr: UNIT.replaceAll("\n", "\r"),
+      bom: `\ufeff${UNIT}`,
+      latin1: Buffer.from(UNIT, "latin1"),
+      utf16le: utf16(`\ufeff${UNIT}`),
+      utf16be: utf16(`\ufeff${UNIT}`).swap16(),
+      unmarked: utf16(UNIT),
+    };
+    const { lint } = project(
+      Object.fromEntries(Object.entries(saved).map(([name, bytes]) => [`${name}.service`, bytes])),
+    );
+    const places = lint("--json", ".").json.findings.map(({ line, column, endColumn }) => [line, column, endColumn]);
+    assert.deepEqual(
+      places,
+      Object.keys(saved).map(() => [3, 24, 33]),
+    );
+  });
+
+  it("writes SARIF with rules, regions and fixes", () => {
+    const { version, runs } = project({ "my units/a.service": UNIT }).lint("--format", "sarif", ".").json;
+    const [{ ruleId, ruleIndex, level, locations, fixes }] = runs[0].results;
+    assert.deepEqual([version, runs[0].tool.driver.rules[ruleIndex].id, level], ["2.1.0", ruleId, "error"]);
+    const region = { startLine: 3, startColumn: 24, endLine: 3, endColumn: 33 };
+    assert.deepEqual(locations, [{ physicalLocation: { artifactLocation: { uri: "my%20units/a.service" }, region } }]);
+    assert.deepEqual(fixes[0].artifactChanges[0].replacements, [
+      { deletedRegion: region, insertedContent: { text: "CAP_SYS_RAWIO" } },
+    ]);
+  });
+
+  it("leaves out what .gitignore names, unless it is asked for", () => {
+    const scripts = [
+      "a.sh",
+      "a.gen.sh",
+      "out/a.sh",
+      "src/a.gen.sh",
+      "src/keep.gen.sh",
+      "src/out/a.sh",
+      "node_modules/a.sh",
+    ];
+    const { lint } = project({
+      ...Object.fromEntries(scripts.map((name) => [name, WARNING])),
+      ".git/HEAD": "",
+      ".gitignore": "/out/\r\n*.gen.sh\r\n",
+      "src/.gitignore": "!keep.gen.sh",
+      "src/install": `#!/bin/sh\n${WARNING}`,
+    });
+    const inSource = ["src/install", "src/keep.gen.sh", "src/out/a.sh"];
+    assert.deepEqual(filesOf(lint("--json", ".", "a.sh")), ["a.sh", ...inSource]);
+    assert.deepEqual(filesOf(lint("--json", "src", "out", "a.gen.sh")), [...inSource, "out/a.sh", "a.gen.sh"]);
+  });
+
+  it("says what it could not read or does not know, and goes on", () => {
+    const { cwd, lint } = project({ "a.sh": WARNING, "notes.txt": "" });
+    output("mkfifo", `${cwd}/pipe.sh`);
+    fs.symlinkSync(".", `${cwd}/loop`);
+    const result = lint("--json", "missing", "pipe.sh", "notes.txt", ".");
+    assert.deepEqual([result.status, filesOf(result), result.json.unrecognized], [1, ["a.sh"], ["notes.txt"]]);
+    assert.match(result.stderr, /missing: no such file.*\n.*pipe\.sh: not a regular file/);
+  });
+
+  it("escapes a file's name and text, and reads one whose name is not UTF-8", () => {
+    const { cwd, lint } = project({ "\x1b[2J.sh": "setcap 'cap_\x1b[31m=p' a" });
+    fs.writeFileSync(Buffer.from(`${cwd}/\xe9.sh`, "latin1"), WARNING);
+    assert.match(lint(".").stdout, /^\\x1b\[2J\.sh:1:9: error: .*cap_\\x1b.*\n\\xe9\.sh:2:1: warning/);
+  });
+
+  it("finds the mistakes in the examples, across files", () => {
+    const { findings } = capscope(["lint", "--json", "."], { cwd: `${ROOT}/examples` }).json;
+    assert.deepEqual(
+      findings.map(({ file, code }) => `${file} ${code}`),
+      ["compose.yaml exec-denied", "server.service bounding-grants-nothing"],
+    );
+  });
+
+  describe("as an ordinary user", () => {
+    needs("root", "setpriv");
+
+    it("reports a folder that it may not list", () => {
+      const { cwd } = project({ "a.sh": WARNING, "closed/b.sh": WARNING });
+      fs.chmodSync(`${cwd}/closed`, 0o700);
+      const result = capscope(["lint", "--json", "."], { cwd, prefix: AS_NOBODY });
+      assert.deepEqual(
+        [filesOf(result), result.json.unreadable],
+        [["a.sh"], [{ path: "closed", error: "permission denied" }]],
+      );
+    });
+  });
+});

@@ -1,0 +1,35 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { useEditor } from "../support/editor";
+import { ROOT } from "../support/machine";
+
+describe("the language features, in an untrusted workspace", () => {
+  const shared = useEditor({
+    isTrusted: false,
+    prepare: (workspace) => fs.cpSync(`${ROOT}/examples`, workspace, { recursive: true }),
+  });
+
+  it("shows a squiggle, a lens and a completion, and the lens follows the fix", async () => {
+    const { editor } = shared;
+    const { page } = editor;
+    const lens = (text) => page.locator(".codelens-decoration a", { hasText: text });
+    await editor.openFile("compose.yaml");
+    await page.locator(".squiggly-error").waitFor();
+    await lens("As user nobody: cannot start").waitFor();
+    assert.match(
+      await editor.hover("ALL"),
+      /Executing \/usr\/local\/bin\/server will fail.*exec-denied.*Every capability/,
+    );
+
+    await page.locator(".view-line", { hasText: "cap_drop" }).click();
+    await page.keyboard.press("End");
+    await page.keyboard.type("\ncap_add: [NET_BI");
+    await page.locator(".suggest-widget .monaco-list-row.focused", { hasText: "NET_BIND_SERVICE" }).waitFor();
+    await page.keyboard.press("Tab");
+    await page.locator(".squiggly-error").waitFor({ state: "detached" });
+
+    await lens("As user nobody: NET_BIND_SERVICE").click();
+    await editor.prompt("As user nobody");
+    assert.match(await editor.quickInput.innerText(), /Effective.*NET_BIND_SERVICE.*Ambient.*none/s);
+  });
+});

@@ -25,14 +25,17 @@ const SETTINGS = {
 
 /**
  * - `prepare(workspace)` fills the workspace folder before it opens.
- * - `asUser` runs the server as the user of sudo-user.ts, who owns the workspace.
- * - `prefix` is a further command that runs the server. `extensions` are folders to install beside ours.
+ * - `asUser` runs the server as the user of sudo-user.ts, who owns the workspace and sees it at `seenAt`.
+ * - `prefix` is a further command that runs the server, and `rootPrefix` one before the change of user.
+ * - `extensions` are folders to install beside ours.
  * - `isTrusted: false` opens the workspace in restricted mode. `target` is the package to install.
  */
 export async function openEditor({
   prepare = undefined,
   asUser = false,
+  seenAt = undefined,
   prefix = [],
+  rootPrefix = [],
   extensions = [],
   settings = {},
   isTrusted = true,
@@ -50,7 +53,8 @@ export async function openEditor({
   await prepare?.(workspace);
 
   let server = installServer();
-  const user = asUser ? createSudoUser({ binds: { [server.root]: mounted } }) : undefined;
+  const binds = { [server.root]: mounted, ...(seenAt && { [workspace]: seenAt }) };
+  const user = asUser ? createSudoUser({ binds }) : undefined;
   if (user) {
     const { root, node, main } = server;
     server = { node: node.replace(root, mounted), main: main.replace(root, mounted) };
@@ -60,7 +64,7 @@ export async function openEditor({
   const options = {
     server,
     data,
-    prefix: [...(user?.prefix ?? []), ...prefix],
+    prefix: [...rootPrefix, ...(user?.prefix ?? []), ...prefix],
     args: [
       "--install-extension",
       `${data}/capscope.vsix`,
@@ -85,7 +89,7 @@ export async function openEditor({
       removeFolder(folder);
     },
   });
-  await editor.load(running.url({ folder: workspace })).catch(async (error) => {
+  await editor.load(running.url({ folder: seenAt ?? workspace })).catch(async (error) => {
     await editor.close();
     throw error;
   });

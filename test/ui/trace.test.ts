@@ -15,7 +15,9 @@ const LAUNCH_JSON = `{
   ]
 }`;
 
-describe("tracing, as a user who is not root", () => {
+describe("tracing, as a user who is not root", function () {
+  // One test goes through sudo four times.
+  this.timeout(400_000);
   const shared = useEditor({
     asUser: true,
     requires: ["tracing", "gcc", "getcap"],

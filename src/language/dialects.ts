@@ -84,7 +84,12 @@ export const withSlashes = (path: string): string => path.replaceAll("\\", "/");
 /** By the file's name, then by the editor's language, then by the `#!` line at the start of `head`. */
 export function dialectOf(path: string, head = "", languageId = ""): Dialect | undefined {
   // Only the name and its folder count.
-  const name = withSlashes(path).split("/").slice(-2).join("/").replace(TEMPLATE_SUFFIX, "");
+  const name = withSlashes(path)
+    .split("/")
+    .slice(-2)
+    .join("/")
+    .replace(/\.[A-Z]+$/, (extension) => extension.toLowerCase())
+    .replace(TEMPLATE_SUFFIX, "");
   const shebang = /^\ufeff?#!.{0,200}/.exec(head)?.[0] ?? "";
   return (
     NAMES.find((dialect) => DIALECTS[dialect].files.test(name)) ??

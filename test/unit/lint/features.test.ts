@@ -20,6 +20,7 @@ describe("lint: dialects", () => {
     ["/etc/nginx/conf.d/app.conf", undefined],
     ["roles/app/app.service.j2", "systemd"],
     ["app.service.ts", "javascript"],
+    ["POD.YAML", "yaml"],
     ["Dockerfile.dev", "dockerfile"],
     ["Dockerfile.md", undefined],
     ["dockerfile.go", "go"],

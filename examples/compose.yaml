@@ -1,4 +1,4 @@
-# The Dockerfile gives the server a file capability, so with every capability dropped it cannot even start.
+# The Dockerfile gives the server a file capability, so it cannot even start.
 services:
   server:
     build: .

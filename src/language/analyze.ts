@@ -1,5 +1,5 @@
 // The entry point: a file's text in, findings and places out. The editor and `capscope lint` both call it.
-import { attempt, CapscopeError } from "../model/errors";
+import { CapscopeError } from "../model/errors";
 import { checkCode } from "./code/check";
 import { checkJson, checkYaml } from "./containers/check";
 import { type Dialect, dialectOf, DIALECTS, withSlashes } from "./dialects";
@@ -55,8 +55,14 @@ export function analyze({ path, text, languageId }: Source, options: Options = {
 
   // A byte-order mark and a lone carriage return both become a line feed, which moves nothing.
   const report = new Report(text.replace(/^\ufeff|\r(?!\n)/g, "\n"), withSlashes(path), options);
-  const failure = attempt(() => check(report, dialect));
-  if (failure instanceof CapscopeError) report.add("analysis-skipped", { start: 0, end: 0 }, failure.message);
+  try {
+    check(report, dialect);
+  } catch (error) {
+    if (!(error instanceof CapscopeError || error instanceof RangeError)) throw error;
+    // A pattern runs out of stack on a literal with millions of escapes.
+    const message = error instanceof RangeError ? "This file was not checked: a literal is too long." : error.message;
+    report.add("analysis-skipped", { start: 0, end: 0 }, message);
+  }
 
   let findings = [...report.findings.values()].filter(({ code }) => !options.ignore?.includes(code));
   if (findings.length > 0 && text.includes("capscope-ignore")) {

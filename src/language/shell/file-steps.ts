@@ -44,7 +44,7 @@ export function followFiles(report: Report, invocation: Invocation, ledger: Ledg
   const valueOf = (option: string): ShellWord[] => args.filter((_, index) => args[index - 1]?.value === option);
   const operands = args.filter(({ value }) => !value.startsWith("-"));
   const filesAt = (words: readonly ShellWord[], isRecursive = false): string[] =>
-    words.flatMap((word) => ledger.filesAt(pathOf(word), isRecursive));
+    ledger.filesAt(words.map(pathOf), isRecursive);
   const rewrite = (files: readonly string[], how = `Writing to it with ${name}`): void => {
     for (const path of files) undo(report, ledger, invocation, path, how, append);
   };

@@ -130,15 +130,19 @@ export class Ledger {
     for (const path of paths) remember(this.losses, path, loss);
   }
 
-  /** The granted files that a path names: itself, what `folder/*` matches, and if `isRecursive` all below. */
-  filesAt(path: string, isRecursive: boolean): string[] {
-    const isGlob = path.endsWith("/*");
-    if (this.grants.has(path)) return [path];
-    if (!isGlob && !isRecursive) return [];
-    const prefix = isGlob ? path.slice(0, -1) : `${path}/`;
+  /** The granted files that paths name: themselves, what `folder/*` matches, and if `isRecursive` all below. */
+  filesAt(paths: readonly string[], isRecursive: boolean): string[] {
     const files: string[] = [];
-    for (const file of this.grants.keys()) {
-      if (file.startsWith(prefix) && (isRecursive || !file.includes("/", prefix.length))) files.push(file);
+    for (const path of paths) {
+      const isGlob = path.endsWith("/*");
+      if (this.grants.has(path)) files.push(path);
+      if (!isGlob && !isRecursive) continue;
+      const slash = isGlob ? path.length - 2 : path.length;
+      const folder = path.slice(0, slash);
+      for (const file of this.grants.keys()) {
+        const isInside = file[slash] === "/" && file.endsWith(folder, slash);
+        if (isInside && (isRecursive || !file.includes("/", slash + 1))) files.push(file);
+      }
     }
     return files;
   }

@@ -148,6 +148,7 @@ describe("lint: limits", () => {
   for (const [path, text, reason] of [
     ["a.c", "CAP_BPF".padEnd(LIMITS.size + 1), /longer than 8,000,000 characters/],
     ["a.yaml", `${pod("privileged: false")}deep: ${"[".repeat(1e5)}`, /nests deeper than 200/],
+    ["a.c", `CAP_BPF "${"\\n".repeat(3.9e6)}`, /a literal is too long/],
     ["a.json", `{"securityContext": ${"[".repeat(1e5)}`, /nests deeper than 200/],
     ["a.sh", `setcap ${"$(".repeat(1e5)}`, /nests deeper than 200/],
     ["a.yaml", `${pod("privileged: false")}a0: &a0 x\n${laughs}`, /aliases expand to more than 1,000,000/],

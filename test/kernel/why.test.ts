@@ -1,8 +1,9 @@
 // Each failure is brought about for real, and then `capscope why` must name its cause.
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import fs from "node:fs";
 import { AMBIENT_NET_RAW, asNobody, reasonIn, run, startFamily } from "../support/explaining";
-import { afterMounting, capscope, compile, copyProgram, eventually, output, scratch } from "../support/machine";
+import { afterMounting, capscope, compile, copyProgram, eventually, output, scratch, start } from "../support/machine";
 import { needs } from "../support/needs";
 
 const why = (pid, capability = "NET_RAW", prefix = []) =>
@@ -34,11 +35,12 @@ describe("capscope why", () => {
 
   it("tells permitted from raised", () => lacks([...asNobody(), app("cap_net_raw=p")], "not-raised", /effective flag/));
 
-  it("names the threads that still hold it after one capset call", async () => {
-    const program = compile("one-thread-drops", `${scratch()}/app`, "-pthread");
-    const { pid, answer } = await lacks([program], "threads-differ", /main thread lacks/, "dropped");
-    const other = fs.readdirSync(`/proc/${pid}/task`).find((tid) => tid !== String(pid));
-    reasonIn(answer, "threads-differ", new RegExp(`these hold it: app \\(${other}\\)`));
+  it("names the thread that differs after one capset call", async () => {
+    const child = start([compile("one-thread-drops", `${scratch()}/app`, "-pthread")]);
+    const tid = Number((await once(child.stdout, "data")).toString());
+    const answer = why(child.pid);
+    assert.match(answer.verdict, /holds NET_RAW, but only in some threads/);
+    reasonIn(answer, "threads-differ", new RegExp(`these lack it: app \\(${tid}\\)`));
   });
 
   it("does not claim to know why a root holds nothing", async () => {

@@ -61,11 +61,11 @@ export interface TerminalAction extends Action {
 /** Runs an action that the user has confirmed, and gives its result. */
 export async function runAction(action: TerminalAction): Promise<unknown> {
   const { options, outcome } = await prepareTerminal(action);
-  vscode.window.createTerminal(options).show();
+  vscode.window.createTerminal(options);
   return outcome;
 }
 
-/** For a terminal that someone else opens. */
+/** For a terminal that someone else opens. It is brought to the front, since it may ask for a password. */
 export async function prepareTerminal(
   action: TerminalAction,
 ): Promise<{ options: vscode.TerminalOptions; outcome: Promise<unknown> }> {
@@ -88,15 +88,23 @@ export async function prepareTerminal(
     isTransient: true,
   };
 
-  let closing: vscode.Disposable | undefined;
+  const isOurs = ({ creationOptions }: vscode.Terminal): boolean =>
+    "shellArgs" in creationOptions && creationOptions.shellArgs?.[1] === shellArgs[1];
+  const watching = [
+    vscode.window.onDidOpenTerminal((terminal) => {
+      if (isOurs(terminal)) terminal.show();
+    }),
+  ];
   const neverConnected = new Promise<never>((_, reject) => {
-    closing = vscode.window.onDidCloseTerminal(({ creationOptions }) => {
-      if ("shellArgs" in creationOptions && creationOptions.shellArgs?.[1] === shellArgs[1]) reject(terminalClosed());
-    });
+    watching.push(
+      vscode.window.onDidCloseTerminal((terminal) => {
+        if (isOurs(terminal)) reject(terminalClosed());
+      }),
+    );
   });
   const outcome = offeringEquivalent(request, async () => {
     const socket = await Promise.race([listener.accepted, neverConnected]).finally(() => {
-      closing?.dispose();
+      vscode.Disposable.from(...watching).dispose();
       listener.close();
     });
     if (signal?.aborted) socket.end();

@@ -1,11 +1,12 @@
-// npm test [-- STAGE...] [-- --grep PATTERN]: runs every stage, or the named ones, and sums up.
-import { spawnSync } from "node:child_process";
+// npm test [-- STAGE... --grep PATTERN]: runs every stage, or the named ones, and sums up.
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { filesIn, findProgram, ROOT } from "./lib/project.mjs";
-import { installServer } from "./lib/server-install.mjs";
+import { EDITORS, installServer } from "./lib/server-install.mjs";
 import { build, installDependencies } from "./lib/setup.mjs";
 import { hostTarget, packageVsix } from "./lib/vsix.mjs";
 
@@ -19,11 +20,16 @@ const env = {
   CAPSCOPE_TALLY: path.join(scratch, "tally"),
   CAPSCOPE_GREP: values.grep ?? "",
 };
-const run = ([program, ...args]) => spawnSync(program, args, { cwd: ROOT, env, stdio: "inherit" }).status === 0;
 const tool = (name, ...args) => [process.execPath, `node_modules/.bin/${name}`, ...args];
-const mocha = (stage, prefix = []) =>
-  run([...prefix, ...tool("mocha", `test/${stage}/**/*.test.ts`, ...(values.grep ? ["--grep", values.grep] : []))]);
-const editorSuite = (where) => run([process.execPath, "--import", "tsx", "test/support/run-editor-suite.ts", where]);
+const mocha = (stage) => tool("mocha", `test/${stage}/**/*.test.ts`, ...(values.grep ? ["--grep", values.grep] : []));
+
+function editorSuite(where) {
+  if (where !== "desktop") installServer(where === "oldest" ? EDITORS.oldest : EDITORS.current);
+  return [process.execPath, "--import", "tsx", "test/support/run-editor-suite.ts", where];
+}
+
+/** The tests start Node thousands of times, and this variable would have it read certificates each time. */
+const OFFLINE = ["env", "-u", "NODE_EXTRA_CA_CERTS"];
 
 /** Without root, a user namespace gives most kernel tests the capabilities that they need. */
 function asRootIfPossible() {
@@ -31,26 +37,56 @@ function asRootIfPossible() {
   return process.getuid() !== 0 && spawnSync(unshare[0], [...unshare.slice(1), "true"]).status === 0 ? unshare : [];
 }
 
+/** Each stage gives the commands that it consists of. */
 const STAGES = {
-  lint: () => [run(tool("prettier", "--check", "--log-level", "warn", ".")), run(tool("eslint", "."))].every(Boolean),
+  lint: () => [tool("prettier", "--check", "--log-level", "warn", "."), tool("eslint", ".")],
   types: () =>
-    ["tsconfig.json", ...filesIn("src").filter((file) => file.endsWith("/tsconfig.json"))]
-      .map((project) => run(tool("tsc", "--project", project)))
-      .every(Boolean),
-  unit: () => mocha("unit"),
-  kernel: () => mocha("kernel", asRootIfPossible()),
-  editor: () => editorSuite("server"),
+    ["tsconfig.json", ...filesIn("src").filter((file) => file.endsWith("/tsconfig.json"))].map((project) =>
+      tool("tsc", "--project", project),
+    ),
+  unit: () => [mocha("unit")],
+  kernel: () => [[...OFFLINE, ...asRootIfPossible(), ...mocha("kernel")]],
+  editor: () => [editorSuite("server")],
   ui() {
     installServer();
     env.CAPSCOPE_VSIX = packageVsix(hostTarget(), scratch);
-    return mocha("ui");
+    return [mocha("ui")];
   },
+  desktop: () => [editorSuite("desktop")],
+  oldest: () => [editorSuite("oldest")],
+  packages: () => [mocha("packages")],
 };
-const OPT_IN = {
-  desktop: () => editorSuite("desktop"),
-  oldest: () => editorSuite("oldest"),
-  packages: () => mocha("packages"),
-};
+
+/** A full run is these two sequences side by side. The second's output is held back until the first has ended. */
+const LANES = [
+  ["kernel", "unit", "types", "lint"],
+  ["editor", "ui"],
+];
+
+/** Gives the stages that failed. */
+async function runStages(stages, fd) {
+  const failed = new Set();
+  for (const stage of stages) {
+    const start = Date.now();
+    fs.writeSync(fd, `\n== ${stage}\n`);
+    for (const [program, ...args] of STAGES[stage]()) {
+      const [status] = await once(spawn(program, args, { cwd: ROOT, env, stdio: ["ignore", fd, fd] }), "exit");
+      if (status !== 0) failed.add(stage);
+    }
+    fs.writeSync(fd, `== ${stage} took ${Math.round((Date.now() - start) / 1000)} s\n`);
+  }
+  return [...failed];
+}
+
+async function runEverything() {
+  const heldBack = path.join(scratch, "output");
+  const [first, second] = [runStages(LANES[0], 1), runStages(LANES[1], fs.openSync(heldBack, "a"))];
+  const failed = await first;
+  console.log(`\nWaiting for: ${LANES[1].join(", ")}`);
+  failed.push(...(await second));
+  process.stdout.write(fs.readFileSync(heldBack));
+  return failed;
+}
 
 /** Lines of "package program-or-file", which .ci/run installs. */
 function missingPackages() {
@@ -59,10 +95,8 @@ function missingPackages() {
   return [...lines].filter(([, , probe]) => !isThere(probe)).map(([, name]) => name);
 }
 
-const chosen = positionals.length > 0 ? positionals : Object.keys(STAGES);
-const stages = { ...STAGES, ...OPT_IN };
-if (!chosen.every((stage) => stage in stages)) {
-  console.error(`The stages are: ${Object.keys(stages).join(", ")}.`);
+if (!positionals.every((stage) => stage in STAGES)) {
+  console.error(`The stages are: ${Object.keys(STAGES).join(", ")}.`);
   process.exit(2);
 }
 
@@ -73,10 +107,7 @@ if (missing.length > 0) console.error(advice);
 installDependencies();
 build();
 fs.writeFileSync(env.CAPSCOPE_TALLY, "");
-const failed = chosen.filter((stage) => {
-  console.log(`\n== ${stage}`);
-  return !stages[stage]();
-});
+const failed = await (positionals.length > 0 ? runStages(positionals, 1) : runEverything());
 
 const results = fs.readFileSync(env.CAPSCOPE_TALLY, "utf8").split("\n");
 const count = (result) => results.filter((line) => line === result).length;

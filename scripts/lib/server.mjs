@@ -5,6 +5,9 @@ import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 
+/** The built-in extensions reach for the network whatever the server's own options say. */
+const OFFLINE = { "telemetry.telemetryLevel": "off", "typescript.disableAutomaticTypeAcquisition": true };
+
 /**
  * `server` is from installServer(), and `data` a folder for its state.
  * `prefix` is a command that runs the server, such as setpriv; `args` are further options.
@@ -12,9 +15,13 @@ import path from "node:path";
 export async function startServer({ server, data, prefix = [], args = [], env = process.env }) {
   const token = randomBytes(24).toString("hex");
   const tokenFile = path.join(data, "token");
+  const userFolder = path.join(data, "data/User");
+  const settingsFile = path.join(userFolder, "settings.json");
+  fs.mkdirSync(userFolder, { recursive: true });
   fs.writeFileSync(tokenFile, token, { mode: 0o600 });
+  fs.writeFileSync(settingsFile, JSON.stringify(OFFLINE));
   const { uid, gid } = fs.statSync(data);
-  fs.chownSync(tokenFile, uid, gid);
+  for (const made of [tokenFile, userFolder, settingsFile]) fs.chownSync(made, uid, gid);
 
   const [program, ...words] = [
     ...prefix,

@@ -8,6 +8,8 @@ export const launchBrowser = () =>
     args: [
       "--disable-background-networking",
       "--disable-quic",
+      "--disable-gpu",
+      "--disable-software-rasterizer",
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ],
   });

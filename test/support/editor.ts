@@ -16,6 +16,8 @@ const SETTINGS = {
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "chat.disableAIFeatures": true,
   "git.enabled": false,
+  "workbench.reduceMotion": "on",
+  "editor.cursorBlinking": "solid",
   "remote.autoForwardPorts": false,
   "editor.minimap.enabled": false,
   // Draws the terminal as text that a test can read.

@@ -10,7 +10,14 @@ import { eventually, makeFolder, removeFolder, ROOT } from "./machine";
 export function bundleForHost(name, contents) {
   const outfile = `${ROOT}/out/test/${name}.js`;
   const external = ["vscode", "mocha"];
-  buildSync({ stdin: { contents, resolveDir: ROOT }, outfile, bundle: true, platform: "node", external });
+  buildSync({
+    stdin: { contents, resolveDir: ROOT },
+    outfile,
+    bundle: true,
+    platform: "node",
+    external,
+    mainFields: ["module", "main"],
+  });
   return outfile;
 }
 

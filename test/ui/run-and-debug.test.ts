@@ -30,7 +30,7 @@ describe("running and debugging as an ordinary user, with sudo", () => {
     asUser: true,
     requires: ["gcc", "gdb", "setcap"],
     extensions: [`${ROOT}/test/fixtures/cppdbg-recorder`],
-    settings: { "capscope.terminal": { caps: ["KILL"] } },
+    settings: { "typescript.tsserver.useSyntaxServer": "never", "capscope.terminal": { caps: ["KILL"] } },
     prepare(workspace) {
       fs.mkdirSync(`${workspace}/.vscode`);
       fs.writeFileSync(`${workspace}/.vscode/launch.json`, JSON.stringify({ configurations: CONFIGURATIONS }, null, 1));

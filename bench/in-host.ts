@@ -1,0 +1,79 @@
+// Runs inside the real extension host, in a crowded pid namespace.
+import { spawn } from "node:child_process";
+import fs from "node:fs";
+import { setTimeout } from "node:timers/promises";
+import v8 from "node:v8";
+import vm from "node:vm";
+import * as vscode from "vscode";
+import { finish, print } from "../test/support/host-report";
+import { command, longestStall, race } from "./timing";
+
+const execute = vscode.commands.executeCommand;
+const refresh = () => execute("capscope.processes.refresh");
+const refreshEvery = (seconds) =>
+  vscode.workspace.getConfiguration("capscope.processes").update("refreshSeconds", seconds);
+
+v8.setFlagsFromString("--expose-gc");
+const collectGarbage = vm.runInNewContext("gc");
+
+/** In megabytes. */
+function memory() {
+  collectGarbage();
+  const { heapUsed, external, rss } = process.memoryUsage();
+  return { live: (heapUsed + external) / 1e6, resident: rss / 1e6 };
+}
+
+const readCalls = () => Number(/syscr: (\d+)/.exec(fs.readFileSync("/proc/self/io", "utf8"))[1]);
+
+/** A refresh that finds a new process, and so has to redraw. */
+async function refreshAfterChange(child) {
+  await refresh();
+  await setTimeout(300);
+  child.kill();
+}
+
+async function measure(isThorough) {
+  await vscode.extensions.getExtension("capscope.capscope").activate();
+  await refreshEvery(0);
+  // Lets the editor's own start-up end.
+  await setTimeout(8000);
+  const before = memory();
+  await execute("capscope.processes.focus");
+  await setTimeout(3000);
+
+  const [ours, pscap] = await race([refresh, command("pscap", "-a")]);
+  if (!isThorough) return { ours, pscap };
+
+  const refreshStalls = [];
+  for (let round = 0; round < 11; round++) {
+    const child = spawn("sleep", ["60"], { stdio: "ignore" });
+    refreshStalls.push(await longestStall(() => refreshAfterChange(child)));
+  }
+
+  const added = [];
+  for (const count of [100, 900]) {
+    for (let done = 0; done < count; done++) await refresh();
+    const { live, resident } = memory();
+    added.push({ live: live - before.live, resident: resident - before.resident });
+  }
+
+  await refreshEvery(0.5);
+  await execute("workbench.view.explorer");
+  await setTimeout(1000);
+  const readsBefore = readCalls();
+  await setTimeout(5000);
+  const readsWhileHidden = readCalls() - readsBefore;
+
+  await refreshEvery(0);
+  const scanStalls = [];
+  for (let round = 0; round < 5; round++) {
+    scanStalls.push(await longestStall(() => execute("capscope.files.scanFolder", vscode.Uri.file("/usr"))));
+  }
+  return { ours, pscap, refreshStalls, scanStalls, added, readsWhileHidden };
+}
+
+export const run = (isThorough) =>
+  measure(isThorough).then(finish, (error) => {
+    print(error);
+    finish(null);
+  });

@@ -1,0 +1,117 @@
+// npm run bench [-- PART...]: measures Capscope beside its peers. docs/performance.md explains the method.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { hostTarget, packageVsix } from "../scripts/lib/vsix.mjs";
+import { openEditor } from "../test/support/editor";
+import { bundleForHost, runInHost } from "../test/support/extension-host";
+import { eventually, output, ROOT } from "../test/support/machine";
+import { crowdedBy } from "./crowded";
+import { command, median, race } from "./timing";
+
+const CLI = [process.execPath, `${ROOT}/dist/capscope.js`];
+const ms = (value) => `${value.toFixed(value < 10 ? 2 : 0)} ms`;
+
+function report(work, figure, value = undefined, limit = undefined) {
+  const verdict = limit === undefined ? "" : `${value <= limit ? "meets" : "MISSES"} ≤ ${limit}`;
+  console.log(`${work.padEnd(44)}${figure.padEnd(58)}${verdict}`);
+}
+
+const reportRatio = (work, [ours, theirs], peer, limit) =>
+  report(work, `${ms(ours)} against ${ms(theirs)} for ${peer}: ${(ours / theirs).toFixed(2)} ×`, ours / theirs, limit);
+
+const reportLongest = (work, stalls) =>
+  report(
+    work,
+    `${ms(Math.max(...stalls))} (median of ${stalls.length}: ${ms(median(stalls))})`,
+    Math.max(...stalls),
+    20,
+  );
+
+const inHost = (processes, isThorough) =>
+  runInHost(bundleForHost("bench", `exports.run = () => require("./bench/in-host").run(${isThorough});`), {
+    prefix: crowdedBy(processes),
+    timeoutMs: 1_200_000,
+  });
+
+const PARTS = {
+  ps() {
+    const times = JSON.parse(output(...crowdedBy(10_000), process.execPath, "--import", "tsx", "bench/ps-in-crowd.ts"));
+    reportRatio("ps --json, 10,000 processes", times, "pscap -a", 0.6);
+  },
+
+  async scan() {
+    const { files, examined } = JSON.parse(output(...CLI, "file", "get", "-r", "--json", "/usr"));
+    const theirs = output("getcap", "-r", "/usr").split("\n").filter(Boolean);
+    assert.deepEqual(files.map(({ path, text }) => `${path} ${text}`).sort(), theirs.sort());
+    const times = await race([command(...CLI, "file", "get", "-r", "/usr"), command("getcap", "-r", "/usr")]);
+    reportRatio(`file get -r /usr, ${examined.toLocaleString("en")} files`, times, "getcap -r", 0.8);
+  },
+
+  async view() {
+    const [small, large] = [await inHost(1000, false), await inHost(10_000, true)];
+    reportRatio("Refresh, 10,000 processes", [large.ours, large.pscap], "pscap -a", 0.35);
+    const growth = large.ours / small.ours;
+    report(
+      "Refresh, 1,000 to 10,000 processes",
+      `${ms(small.ours)} to ${ms(large.ours)}: ${growth.toFixed(1)} ×`,
+      growth,
+      10,
+    );
+    reportLongest("Longest stall in a refresh", large.refreshStalls);
+    reportLongest("Longest stall in a scan", large.scanStalls);
+    for (const kind of ["live", "resident"]) {
+      const [early, late] = large.added.map((added) => added[kind]);
+      report(
+        `Memory added, ${kind}`,
+        `${early.toFixed(1)} MB after 100 refreshes, ${late.toFixed(1)} MB after 1,000`,
+        late,
+        50,
+      );
+    }
+    report("Reads by the host in 5 s, views hidden", `${large.readsWhileHidden} (one refresh makes 10,000)`);
+  },
+
+  language() {
+    const script = `require("./bench/language").measure().then((times) => console.log(JSON.stringify(times)));`;
+    const { hover, dialects } = JSON.parse(output(process.execPath, bundleForHost("bench-language", script)));
+    report("Hover", ms(hover), hover, 2);
+    for (const [dialect, [small, large]] of Object.entries(dialects)) {
+      const figure = `${ms(small)}; ${ms(large)} at 50,000 lines: ${(large / small).toFixed(1)} ×`;
+      report(`Analysis of 5,000 lines, ${dialect}`, figure, small, 30);
+    }
+  },
+
+  async activation() {
+    const editor = await openEditor();
+    try {
+      const times = [];
+      for (; times.length < 7; await editor.load()) {
+        await editor.command("Developer: Show Running Extensions");
+        const row = editor.page.locator(".runtime-extensions-editor .monaco-list-row", { hasText: "Capscope" });
+        times.push(await eventually(async () => Number(/Activation: (\d+)ms/.exec(await row.innerText())[1])));
+      }
+      report(
+        "Activation",
+        `${ms(median(times))} (longest of ${times.length}: ${ms(Math.max(...times))})`,
+        median(times),
+        30,
+      );
+    } finally {
+      await editor.close();
+    }
+  },
+
+  size() {
+    const size = fs.statSync(packageVsix(hostTarget(), `${ROOT}/out`)).size / 1e6;
+    report(`VSIX for ${hostTarget()}`, `${size.toFixed(2)} MB`, size, 2);
+  },
+};
+
+async function main(asked) {
+  const unknown = asked.find((part) => !(part in PARTS));
+  if (unknown) throw new Error(`There is no part "${unknown}". They are: ${Object.keys(PARTS).join(", ")}.`);
+  fs.mkdirSync(`${ROOT}/out`, { recursive: true });
+  for (const part of asked.length > 0 ? asked : Object.keys(PARTS)) await PARTS[part]();
+}
+
+void main(process.argv.slice(2));

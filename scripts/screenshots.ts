@@ -1,0 +1,101 @@
+// npm run screenshots [-- FOLDER]: photographs the real extension, as an ordinary user, for the README. Needs root.
+import fs from "node:fs";
+import { openEditor } from "../test/support/editor";
+import { Inspector } from "../test/support/inspector";
+import { AS_NOBODY, copyProgram, makeFolder, output, removeFolder, ROOT } from "../test/support/machine";
+import { USER } from "../test/support/sudo-user";
+import { askToSearch, giveTraceRoom, traceSays } from "../test/support/trace-page";
+
+const destination = process.argv[2] ?? `${ROOT}/media/screenshots`;
+
+/** A pid namespace with a few services in it, so that no process of this machine gets into a picture. */
+function withServices(folder) {
+  const service = (name, caps) => {
+    const sets = caps ? [`--inh-caps=${caps}`, `--ambient-caps=${caps}`] : [];
+    return [...AS_NOBODY, ...sets, copyProgram(`${folder}/${name}`, { from: "/bin/sleep" }), "600 &"].join(" ");
+  };
+  const script = [
+    service("web", "+net_bind_service"),
+    service("sniffer", "+net_raw,+net_admin"),
+    service("clock", "+sys_time"),
+    service("worker"),
+    '"$@"; true',
+  ];
+  const init = copyProgram(`${folder}/init`, { from: "/bin/sh" });
+  return ["unshare", "--pid", "--fork", "--mount-proc", "--kill-child", init, "-c", script.join("\n"), "init"];
+}
+
+function prepare(workspace) {
+  fs.cpSync(`${ROOT}/examples`, workspace, { recursive: true });
+  output("gcc", "-o", `${workspace}/server`, `${workspace}/server.c`);
+}
+
+const SCENES = {
+  async inspector(editor) {
+    output("setcap", "cap_net_bind_service=ep", `${editor.workspace}/server`);
+    const inspector = new Inspector(editor);
+    await inspector.explainFile("server");
+    await inspector.chooseCaller("Docker with --cap-drop ALL");
+    await inspector.says("Verdict", /not permitted/);
+    await editor.command("Capscope: Focus on Processes View");
+    await editor.expand("sniffer");
+    await editor.row("server: cap_net_bind_service=ep").waitFor();
+    await editor.page.mouse.move(0, 0);
+  },
+
+  async lint(editor) {
+    await editor.command("View: Show Explorer");
+    await editor.openFile("server.service");
+    await editor.page.locator(".codelens-decoration a").first().waitFor();
+    await editor.hover("CAP_NET_BIND_SERVICE");
+  },
+
+  async "least-set"(editor) {
+    output("setcap", "-r", `${editor.workspace}/server`);
+    await editor.openFile("server.c");
+    await askToSearch(editor, { command: "./server 880", user: USER.name });
+    await editor.dialog("Search with sudo");
+    await editor.enterPassword(USER.password);
+    await traceSays(editor, /It needs NET_BIND_SERVICE/);
+    await giveTraceRoom(editor);
+    await editor.expand("Runs");
+    await editor.page.mouse.move(0, 0);
+  },
+};
+
+async function widenSidebar({ page }) {
+  const { x, y, width } = await page.locator(".part.sidebar").boundingBox();
+  await page.mouse.move(x + width + 1, y + 300);
+  await page.mouse.down();
+  await page.mouse.move(x + 400, y + 300, { steps: 4 });
+  await page.mouse.up();
+}
+
+async function photograph(theme, colorTheme) {
+  const services = makeFolder();
+  const editor = await openEditor({
+    asUser: true,
+    seenAt: "/srv",
+    rootPrefix: withServices(services),
+    settings: { "workbench.colorTheme": colorTheme },
+    viewport: { width: 1400, height: 860 },
+    prepare,
+  });
+  try {
+    await widenSidebar(editor);
+    for (const [name, arrange] of Object.entries(SCENES)) {
+      await arrange(editor);
+      // Lets highlighting and fading finish.
+      await editor.page.waitForTimeout(1500);
+      await editor.screenshot(`${destination}/${name}-${theme}.png`);
+    }
+  } catch (error) {
+    await editor.screenshot(`${ROOT}/out/failures/screenshots.png`);
+    throw error;
+  } finally {
+    await editor.close();
+    removeFolder(services);
+  }
+}
+
+void photograph("dark", "Dark Modern").then(() => photograph("light", "Light Modern"));

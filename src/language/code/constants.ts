@@ -12,6 +12,8 @@ export interface Use {
   readonly span: Span;
   /** It may come from another file of the project, where it could be defined as a mask. */
   readonly mayBeOwn: boolean;
+  /** The file defines it as a JavaScript BigInt, such as `39n`. */
+  readonly isBigInt: boolean;
   /** The code on either side, without the blanks next to it. */
   readonly before: string;
   readonly after: string;
@@ -44,7 +46,8 @@ function definedValue(before: string, after: string): string | undefined {
 }
 
 export function findUses(code: string, text: string, language: Language): Use[] {
-  const uses: Use[] = [];
+  const uses: Omit<Use, "isBigInt">[] = [];
+  let bigInts = CapSet.empty;
   const importsOwn = (OWN_IMPORTS[language]?.test(text) ?? false) && !/capability\.h|cap-ng\.h/.test(text);
   let foreign = MEANS_LINUX.test(text) ? CapSet.empty : COMMON_WORDS;
 
@@ -64,7 +67,11 @@ export function findUses(code: string, text: string, language: Language): Use[] 
       if (isNumber) uses.push({ capability, span, mayBeOwn: importsOwn && qualifier === "", before, after });
     } else if (Number(/^[\s(]*(0x[\da-f]+|\d+)[uln]*[\s)]*$/i.exec(value)?.[1]) !== capability) {
       foreign = foreign.add(capability);
+    } else if (value.includes("n")) {
+      bigInts = bigInts.add(capability);
     }
   }
-  return uses.filter(({ capability }) => !foreign.has(capability));
+  return uses
+    .filter(({ capability }) => !foreign.has(capability))
+    .map((use) => ({ ...use, isBigInt: bigInts.has(use.capability) }));
 }

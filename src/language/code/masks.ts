@@ -33,16 +33,20 @@ function isUsedAsMask({ before, after }: Use, language: Language, usesCapget: bo
 
 export function checkMask(report: Report, use: Use, language: Language, usesCapget: boolean): void {
   if (use.mayBeOwn || !isUsedAsMask(use, language, usesCapget)) return;
-  const { capability, span } = use;
+  const { capability, span, isBigInt } = use;
   const name = report.source(span);
   const isUpper = capability >= 32;
-  let mask = `(${language === "c" ? "1ULL" : "1"} << ${name})`;
-  if (language === "javascript" && isUpper) mask = `(1n << BigInt(${name}))`;
+  const mask = `(${language === "c" ? "1ULL" : isBigInt ? "1n" : "1"} << ${name})`;
+  // The other operand is a Number too, and would throw on meeting the BigInt that this bit needs.
+  const needsBigInt = language === "javascript" && isUpper && !isBigInt;
 
   const meant = capability === 0 ? "nothing" : listNames(CapSet.fromMask(BigInt(capability)));
   // No mask is right for a 32-bit field until the code picks the second struct.
   const needsSecondWord =
     isUpper && usesCapget && /effective|permitted|inheritable/i.test(lineBefore(report.text, span.start));
   const message = `${nameOf(capability)} is the bit's number, ${capability}. As a mask it means ${meant}.`;
-  report.add("index-as-mask", span, message, { fix: !needsSecondWord && changeTo(span, mask) });
+  const advice = needsBigInt ? " To reach that bit, make both operands BigInts." : "";
+  report.add("index-as-mask", span, message + advice, {
+    fix: !needsSecondWord && !needsBigInt && changeTo(span, mask),
+  });
 }

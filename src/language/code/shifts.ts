@@ -21,6 +21,7 @@ const ARITHMETIC_AFTER = /^(?:as \w+\s*|\.index\(\)\s*)*[-+*/%]/;
 const ARITHMETIC_BEFORE = /(?:[-+*/%).]|<<|>>)$/;
 /** JavaScript takes a shift count modulo 32, which is just right for the upper word. */
 const UPPER_WORD = /\[1\]|>>>? ?5|\/ ?32|\bhi\b|high|upper/i;
+const ASSIGNS = /\w\s*[=:]$/;
 const WORD_FIELD = /(?:\.|->)(?:effective|permitted|inheritable)\s*(?:[&|]=?|=)\s*~?\(?$/i;
 
 /** Whether what precedes the use is a field of capget's data, which has 32 bits whatever the other operand has. */
@@ -35,7 +36,7 @@ export function checkShift(report: Report, use: Use, language: Language, usesCap
   if (language !== "go" && ARITHMETIC_AFTER.test(shift[2] ? after.slice(1).trimStart() : after)) return;
 
   const left = before.slice(0, shift.index).trimEnd();
-  const complain = (start: number, outcome: string, repair?: Fix): void =>
+  const complain = (start: number, outcome: string, repair?: Fix | false): void =>
     report.add("shift-overflow", { start, end: span.end }, `${nameOf(capability)} is bit ${capability}, ${outcome}`, {
       fix: repair,
     });
@@ -63,6 +64,9 @@ export function checkShift(report: Report, use: Use, language: Language, usesCap
     const edits = [replacement({ start, end: start + operand[0].length }, one.wide)];
     if (language === "javascript") edits.push(replacement(span, `BigInt(${report.source(span)})`));
     const outcome = language === "javascript" ? wraps : `and ${operand[0]} has only 32 bits. Shift ${one.wide}.`;
-    complain(start, outcome, fix(`Shift ${one.wide} instead`, ...edits));
+    // A BigInt throws on meeting a Number, so it can only replace a value that stands alone.
+    const isAlone = ASSIGNS.test(rest) && /^\)?\s*(?:[;,}]|\/[/*]|$)/.test(lineAfter(report.text, span.end));
+    const canWiden = language !== "javascript" || (isAlone && !/^[&|^]/.test(after));
+    complain(start, outcome, canWiden && fix(`Shift ${one.wide} instead`, ...edits));
   }
 }

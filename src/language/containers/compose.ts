@@ -6,7 +6,7 @@ import { baseName } from "../shell/invocation";
 import { isUnknowable } from "../templates";
 import { type BuiltImage, checkExecutable, ImageReader, knownFrom } from "./built-image";
 import { checkContainer, type Container } from "./container";
-import { appendTo, readList, readPrivileged } from "./lists";
+import { appendTo, checkIsList, readList, readPrivileged } from "./lists";
 import { NO_NEW_PRIVILEGES } from "./run-flags";
 import { childOf, type Field, fieldOf, type Mapping, type Node, scalarOf, scalarsOf } from "./tree";
 
@@ -18,6 +18,7 @@ export function checkCompose(report: Report, services: Mapping, isComplete: bool
   for (const field of services.fields.values()) {
     const service = field.node;
     if (service.kind !== "map") continue;
+    for (const key of ["cap_add", "cap_drop"]) checkIsList(report, childOf(service, key));
     const image = imageOf(service, images);
     const command = image ? commandOf(service, image) : [];
     const written = readService(report, field, image, isComplete);

@@ -5,7 +5,7 @@ import { changeTo, type Report } from "../report";
 import { isUnknowable } from "../templates";
 import { DOCKER_DEFAULT } from "../../model/exec/presets";
 import { checkContainer } from "./container";
-import { readList, readPrivileged } from "./lists";
+import { checkIsList, readList, readPrivileged } from "./lists";
 import { childOf, fieldOf, isFalse, isTrue, itemsOf, type Node, scalarOf } from "./tree";
 
 const CONTAINER_LISTS = ["initContainers", "containers", "ephemeralContainers"];
@@ -53,6 +53,7 @@ function checkPodContainer(report: Report, pod: Node, container: Node, isInFull:
   const stray = fieldOf(container, "capabilities")?.key;
   if (stray && isInFull) report.add("ignored-setting", stray.span, "capabilities belongs under securityContext.");
 
+  if (isInFull) for (const key of ["add", "drop"]) checkIsList(report, childOf(context, "capabilities", key));
   const lists = readLists(report, context);
   const privileged = readPrivileged(scalarOf(context, "privileged"));
   const escalation = scalarOf(context, "allowPrivilegeEscalation");

@@ -1,4 +1,5 @@
 // Lists of capabilities and switches in YAML and JSON, and the edits that change them.
+import { findCapability } from "../../model/capability";
 import { lineAfter, lineBefore } from "../lines";
 import { type Entry, readName } from "../names";
 import { type Edit, fix, type Fix, insertion, replacement, type Report } from "../report";
@@ -42,6 +43,18 @@ export function readList(report: Report, list: Node | undefined, spelling: Spell
     entries.push(readName(report, item, spelling, { relist, removal: () => removal(report, list, index) }));
   }
   return entries;
+}
+
+/** For a field whose schema takes only a list. Any other word than a name may be a placeholder, or null. */
+export function checkIsList(report: Report, node: Node | undefined): void {
+  if (node?.kind !== "scalar") return;
+  const names = node.value.match(/[^\s,]+/g);
+  if (!names?.every((name) => /^all$/i.test(name) || findCapability(name) !== undefined)) return;
+  const list = `[${names.map((name) => quotedLike(report, node, name)).join(", ")}]`;
+  const isEditable = !node.isShared && report.source(node.span) === node.value && !node.value.includes("\n");
+  report.add("wrong-spelling", node.span, `This must be a list, or the file is refused. Write ${list}.`, {
+    fix: isEditable && fix("Make it a list", replacement(node.raw, list)),
+  });
 }
 
 /** Adds names to a list, which is not shared. */

@@ -6,7 +6,7 @@ import { DOCKER_DEFAULT } from "../../model/exec/presets";
 import { PLAIN_PROGRAM, ROOT, setsAfterExec, userNamed } from "../main-process";
 import { checkGrant, type Entry, isIn, setOf } from "../names";
 import { fix, type Report } from "../report";
-import { appendTo, readList } from "./lists";
+import { appendTo, checkIsList, readList } from "./lists";
 import { childOf, fieldOf, isTrue, type Node, scalarOf } from "./tree";
 
 /** Each set that the kernel keeps within another. */
@@ -21,6 +21,7 @@ export function checkOci(report: Report, root: Node): void {
   const process = childOf(root, "process");
   const capabilities = fieldOf(process, "capabilities");
   if (capabilities?.node.kind !== "map") return;
+  for (const name of SET_NAMES) checkIsList(report, childOf(capabilities.node, name));
   const entries = Object.fromEntries(
     SET_NAMES.map((name) => [name, readList(report, childOf(capabilities.node, name), "oci")]),
   ) as Record<SetName, Entry[]>;

@@ -6,7 +6,7 @@ import { maskTemplates } from "../templates";
 import { type Append, undo } from "./file-steps";
 import { type Instruction, parseDockerfile } from "./instructions";
 import { baseName } from "./invocation";
-import { Ledger, type Loss, shownAs, withLosses } from "./ledger";
+import { Ledger, type Loss, normalize, shownAs, withLosses } from "./ledger";
 import { firstCommandOf, parseShell, type Scope } from "./parse";
 import { checkCommand } from "./script";
 import { ELIDED, type ShellWord } from "./words";
@@ -128,6 +128,10 @@ function run(report: Report, step: Instruction, ledger: Ledger, addStep: Append)
   );
 }
 
+/** COPY takes what is in a folder and not the folder itself, also for one that a `*` matches. */
+const pathBelow = (source: string, file: string): string =>
+  source.endsWith("/*") ? file.slice(source.length - 2).replace(/^\/[^/]+(?=\/)/, "") : file.slice(source.length);
+
 function copy(report: Report, step: Instruction, ledger: Ledger, stages: Map<string, Stage>, addStep: Append): void {
   const sources = argumentsOf(step).map(({ value }) => value);
   const destination = sources.pop();
@@ -135,18 +139,30 @@ function copy(report: Report, step: Instruction, ledger: Ledger, stages: Map<str
   const target = ledger.resolve(BUILD, destination);
   const from = step.flags.find((flag) => flag.startsWith("--from="))?.slice("--from=".length);
   const origin = stages.get(from?.toLowerCase() ?? "--")?.ledger;
+  // With these a file may be left out, or land somewhere else.
+  const isCertain = !step.flags.some((flag) => /^--(?:exclude|parents)/.test(flag));
 
   for (const source of sources) {
     const inFolder = `${target}/${baseName(source)}`;
+    const root = normalize(`/${source}`);
+    const files = origin?.filesAt([root], true) ?? [];
     // BuildKit copies the attribute along with the file.
-    const grant = origin?.grants.get(source.startsWith("/") ? source : `/${source}`);
-    if (grant) {
-      const path = /[/.]$/.test(destination) ? inFolder : target;
+    for (const file of files) {
+      const grant = origin?.grants.get(file);
+      if (!grant) continue;
+      const path = file !== root ? target + pathBelow(root, file) : /[/.]$/.test(destination) ? inFolder : target;
       // Under any other name, the destination could be a file or a folder.
-      const isPlaced = baseName(path) === baseName(source);
-      ledger.grant(path, { ...grant, file: shownAs(path), folder: ledger.folderOf(BUILD), hasServed: !isPlaced });
-      continue;
+      const isPlaced = isCertain && baseName(path) === baseName(file);
+      const scope = isCertain ? grant.scope : { parent: BUILD };
+      ledger.grant(path, {
+        ...grant,
+        file: shownAs(path),
+        folder: ledger.folderOf(BUILD),
+        scope,
+        hasServed: !isPlaced,
+      });
     }
+    if (files.length > 0) continue;
     for (const path of [target, inFolder]) {
       // Another image's file may bring capabilities of its own.
       if (from !== undefined && !origin) ledger.grants.delete(path);

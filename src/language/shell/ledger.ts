@@ -1,6 +1,7 @@
 // Follows files from the setcap that gives them capabilities to the steps that take those away again.
 import type { Span } from "../../model/errors";
 import type { FileCaps } from "../../model/file-caps";
+import { baseName } from "./invocation";
 import type { Scope } from "./parse";
 
 export interface Grant {
@@ -48,6 +49,14 @@ export function normalize(path: string): string {
 
 /** A resolved path without the marks that tell a variable's values apart. */
 export const shownAs = (path: string): string => path.replace(/#\d+\}/g, "}");
+
+/** Part of a variable, a substitution or a glob. */
+const EXPANDS = /[$`(){}*?[\]]/;
+
+function mayBeSameFile(a: string, b: string): boolean {
+  if (!EXPANDS.test(a + b)) return a === b;
+  return baseName(a) === baseName(b) || EXPANDS.test(baseName(a) + baseName(b));
+}
 
 export class Ledger {
   /** By path. One that is relative begins with `.`, and the root folder is the empty string. */
@@ -114,8 +123,13 @@ export class Ledger {
   }
 
   grant(path: string, grant: Grant): void {
-    this.mend(path);
+    this.mendAnyAt(path);
     remember(this.grants, path, grant);
+  }
+
+  /** Withdraws the finding of every file that `path` may turn out to name. */
+  mendAnyAt(path: string): void {
+    for (const [lost, loss] of this.losses) loss.isMended ||= mayBeSameFile(path, lost);
   }
 
   mend(path: string): void {

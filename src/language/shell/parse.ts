@@ -30,7 +30,8 @@ interface Frame {
 
 const BLANKS = /(?:[^\S\n]|\0|\\\r?\n)*(?:#.*)?/y;
 const OPERATOR = /\n|&&|\|\||;;&?|;&?|\|&?|&(?!>)|\(\s*\)|[()]/y;
-const REDIRECTION = /[012]?(?:<<<|<<-?|&?>>|[<>]&|&?>\|?|<>?)/y;
+/** A descriptor is any number, or bash's `{variable}`. */
+const REDIRECTION = /(?:\d+|\{\w+\})?(?:<<<|<<-?|&?>>|[<>]&|&?>\|?|<>?)/y;
 const CASE_PATTERN = /(?:\s|#.*)*(?:(?=esac\b)|(?:[^)\n]{0,2000}\))?)/y;
 const TESTS = new Set(["[", "[[", "test", "grep", "command", "which", "type", "hash"]);
 const CLOSERS = new Map<string, Frame["kind"]>(Object.entries({ fi: "if", done: "loop", esac: "case", "}": "group" }));
@@ -94,11 +95,11 @@ class Parser extends WordReader {
   }
 
   private readRedirection(outputs: ShellWord[]): boolean {
-    const operator = "<>&012".includes(this.text.charAt(this.at)) ? this.take(REDIRECTION) : undefined;
+    const operator = "<>&{0123456789".includes(this.text.charAt(this.at)) ? this.take(REDIRECTION) : undefined;
     if (operator === undefined) return false;
     this.skip(BLANKS);
     const target = this.readWord();
-    if (target && /^\d*<<-?$/.test(operator)) this.heredocs.push(target.value);
+    if (target && /(?<!<)<<-?$/.test(operator)) this.heredocs.push(target.value);
     else if (target && /[>|]$/.test(operator)) outputs.push(target);
     return true;
   }

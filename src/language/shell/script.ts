@@ -3,13 +3,14 @@ import { checkRun, checkStrayFlags } from "../containers/run-flags";
 import { fix, insertion, type Report, wordAt } from "../report";
 import { maskTemplates } from "../templates";
 import { type Append, followFiles } from "./file-steps";
-import { ASSIGNMENT, type Invocation, invocationOf } from "./invocation";
+import { ASSIGNMENT, baseName, type Invocation, invocationOf } from "./invocation";
 import { checkCapsh, checkSetpriv } from "./launchers";
 import { Ledger, withLosses } from "./ledger";
 import { type Command, parseShell } from "./parse";
 import { checkSetcap } from "./setcap";
 
 const ENGINES = /docker|podman|nerdctl|^container_(?:engine|runtime|tool|cmd|cli)$/;
+const HANDS_ON_FILES = /^(?:find|xargs)$/;
 const SETS_VARIABLES = /^(?:for|select|read|getopts|unset)$/;
 
 export function checkScript(report: Report): void {
@@ -49,6 +50,7 @@ function checkInvocation(report: Report, invocation: Invocation, ledger: Ledger,
   if (name === "capsh") checkCapsh(report, invocation);
   else if (name === "setpriv") checkSetpriv(report, invocation);
   else if (ENGINES.test(name)) checkRun(report, invocation);
+  else if (HANDS_ON_FILES.test(name) && args.some(({ value }) => baseName(value) === "setcap")) ledger.mendAnyAt("*");
   else if (name === "shift" || name === "set") ledger.assign("@");
   else if (name === "cd" || name === "pushd" || name === "popd") {
     ledger.changeFolder(scope, first && !first.value.startsWith("-") ? first.value : ledger.unknownFolder());

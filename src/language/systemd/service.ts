@@ -118,6 +118,7 @@ const prefixOf = ({ value }: UnitSetting): string => /^[-@:+!|]*/.exec(value.val
 
 function checkBoundingAlone({ unit: { report }, section, listed, bounding, ambient, user, isUserUnit }: Service): void {
   const line = listed.lines.findLast(({ setting }) => setting.report === report);
+  // Even an empty AmbientCapabilities= shows that the author knows of it, and wants none.
   if (!line || !user || user === ROOT || isUserUnit || ambient.lines.length > 0) return;
   const named = setOf(line.entries).intersect(bounding);
   if (named.isEmpty || listed.lines.some(({ isInverted }) => isInverted)) return;

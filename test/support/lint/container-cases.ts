@@ -7,6 +7,7 @@ export const compose = (...lines) => `services:\n  app:\n${indented(4, lines)}`;
 const oci = (uid, capabilities) => JSON.stringify({ ociVersion: "1.1.0", process: { user: { uid }, capabilities } });
 const built = (...lines) => ({ files: { Dockerfile: `FROM debian\n${lines.join("\n")}\n` } });
 const SERVER = ["RUN setcap cap_net_bind_service=ep /bin/server", 'CMD ["server"]'];
+const copied = (copy) => built("RUN setcap cap_net_admin=ep /out/app", "FROM debian", copy, 'CMD ["app"]');
 const CRON_JOB = `apiVersion: batch/v1
 kind: CronJob
 spec:
@@ -59,6 +60,9 @@ export const CONTAINER_CASES = [
   fires("a.yaml", `${HELM}          add: [{{ .Values.cap | quote }}, «NET_ADMN»]\n`, "unknown-capability", "NET_ADMIN"),
   quiet("a.yaml", HELM.replace("privileged: true", "privileged: {{ .Values.on }}")),
   quiet("a.yaml", pod("capabilities: {drop: [all], add: [net_raw, $(EXTRA)]}", "# add: [CAP_NOPE]")),
+  fires("a.yaml", pod("capabilities:", "  drop: «ALL»"), "wrong-spelling:error", "drop: [ALL]"),
+  quiet("a.yaml", pod("capabilities:", "  add:", "  drop: null")),
+  quiet("values.yaml", "securityContext:\n  capabilities:\n    add: NET_ADMIN\n"),
   quiet("gpu.yaml", "devices:\n  capabilities:\n    add: [gpu]\ncontainers: none\n"),
   fires("a.yaml", CRON_JOB, "added-for-non-root:warning", "add:\n                  []\n"),
   fires(
@@ -109,6 +113,9 @@ export const CONTAINER_CASES = [
   ),
   quiet("compose.yaml", `x-net: &net\n  user: app\n${compose("<<: *net", "user: root", "cap_add: [NET_ADMIN]")}`),
   quiet("compose.yaml", compose("user: ${UID}", "cap_add: [NET_ADMIN]")),
+  fires("compose.yaml", compose("cap_add: «NET_ADMIN»"), "wrong-spelling:error", "cap_add: [NET_ADMIN]"),
+  fires("compose.yaml", compose('cap_drop: "«KILL, CHOWN»"'), "wrong-spelling", 'cap_drop: ["KILL", "CHOWN"]'),
+  quiet("compose.yaml", compose("cap_add: ${CAPS}", "cap_drop: !reset null")),
   fires("compose.yaml", compose("privileged: «true»"), "dangerous-grant"),
 
   fires(
@@ -151,6 +158,10 @@ export const CONTAINER_CASES = [
     compose("build: .", "cap_drop: [ALL]", "cap_add: [NET_BIND_SERVICE]"),
     built(...SERVER, "USER app"),
   ),
+  fires("compose.yaml", compose("«build»: ."), "exec-denied:error", "[NET_ADMIN]", copied("COPY --from=0 /out/ /bin/")),
+  quiet("compose.yaml", compose("build: .", "user: app", "cap_add: [NET_ADMIN]"), copied("COPY --from=0 /out/ /bin/")),
+  quiet("compose.yaml", compose("build: ."), copied("COPY --from=0 /ou /bin/")),
+  quiet("compose.yaml", compose("build: ."), copied("COPY --from=0 --exclude=app /out/ /bin/")),
   quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), built("RUN setcap cap_net_raw=p /bin/ping")),
   quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), built(...SERVER, "RUN setcap -r /bin/server")),
   quiet("compose.yaml", compose("build: .", "cap_drop: [ALL]"), built(...SERVER, "FROM debian")),
@@ -185,6 +196,7 @@ export const CONTAINER_CASES = [
   ),
   quiet("devcontainer.json", '{"containerUser": "dev", "runArgs": ["--cap-add=NET_RAW", "--cap-drop=${localEnv:X}"]}'),
 
+  fires("config.json", oci(0, { bounding: "«CAP_KILL»" }), "wrong-spelling:error", '["CAP_KILL"]'),
   fires("config.json", oci(0, { bounding: ["«NET_RAW»"] }), "wrong-spelling:error", '"CAP_NET_RAW"'),
   fires(
     "config.json",

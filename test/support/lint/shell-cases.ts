@@ -36,6 +36,8 @@ export const SHELL_CASES = [
   fires("a.sh", `${RAW} a «b»`, "setcap-arguments", "a cap_net_raw=ep b"),
   fires("a.sh", "setcap «cap_kill=ep»", "setcap-arguments"),
   quiet("a.sh", `${RAW} a cap_kill=p cap_tool -r b`),
+  quiet("a.sh", `${RAW} a 3>&1; ${RAW} b 9>/tmp/lock; ${RAW} c 200>>log 4<&-; ${RAW} d {fd}>log`),
+  quiet("a.sh", "cat 3<<EOF {fd}<<END\nsetcap x y\nEOF\nsetcap x y\nEND\n"),
   fires("a.sh", `${RAW} «serve.py»`, "setcap-on-script:warning"),
   quiet("a.sh", `setcap -r serve.py; ${RAW} python3`),
 
@@ -80,6 +82,12 @@ export const SHELL_CASES = [
   fires("a.sh", `${RAW} app; «cp app /usr/bin/»`, "setcap-not-copied:warning", "cp --preserve=mode,xattr app"),
   fires("a.sh", `${RAW} app; «install -m 755 app /usr/bin»`, "setcap-not-copied", `&& ${RAW} /usr/bin/app`),
   quiet("a.sh", `${RAW} app; cp -a app /opt/; cp app app.bak; cp app /usr/bin/; ${RAW} /usr/bin/app`),
+  quiet("a.sh", `${RAW} app; install app /usr/local/bin/app; ${RAW} "$(which app)"`),
+  quiet("a.sh", `${RAW} app; cp app /usr/bin/; ${RAW} "$(readlink -f /bin/tool)"`),
+  quiet("a.sh", `${RAW} /opt/app; chown me /opt/app; ${RAW} "$PREFIX/app"`),
+  quiet("a.sh", `${RAW} app; install app "$DEST"; ${RAW} /usr/bin/app`),
+  quiet("a.sh", `${RAW} app; cp app /usr/bin/; find /usr/bin -name app -exec ${RAW} {} ';'`),
+  fires("a.sh", `${RAW} app; «cp app /usr/bin/»; ${RAW} "$PREFIX/other"`, "setcap-not-copied", "cp --preserve"),
 
   fires("a.sh", "capsh --drop=cap_kill,«net_raw» -- -c id", "wrong-spelling", ",cap_net_raw"),
   fires("a.sh", 'capsh --caps="«cap_kil»+eip" --print', "invalid-text", "cap_kill+eip"),
@@ -133,6 +141,20 @@ export const SHELL_CASES = [
     image(`RUN ${RAW} /srv/app`, "«COPY out/app /srv/»"),
     "setcap-undone",
     `/srv/\nRUN ${RAW} /srv/app`,
+  ),
+  ...[
+    ["/out/ /opt/", "/opt/bin/app"],
+    ["./out /opt", "/opt/bin/app"],
+    ["/ /", "/out/bin/app"],
+    ["/out/bin/* /opt/", "/opt/app"],
+    ["/out/* /opt/", "/opt/app"],
+  ].map(([paths, file]) =>
+    fires(
+      "Dockerfile",
+      image(`RUN ${RAW} /out/bin/app`, "FROM debian", `COPY --from=0 ${paths}`, `RUN «strip ${file}»`),
+      "setcap-undone",
+      `&& ${RAW} ${file}`,
+    ),
   ),
   quiet("Dockerfile", image(`RUN ${RAW} /srv/app`, "COPY . /srv/", "FROM debian", "RUN chown -R app /srv")),
   quiet(

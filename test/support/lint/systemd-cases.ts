@@ -44,6 +44,7 @@ export const SYSTEMD_CASES = [
   quiet("a.service", unit("User=root", `${BOUNDING}=CAP_NET_RAW`)),
   quiet("a@.service", unit("User=%i", `${BOUNDING}=CAP_NET_RAW`)),
   quiet("a.service", unit("User=app", `${BOUNDING}=`)),
+  quiet("a.service", unit("User=app", `${BOUNDING}=CAP_NET_RAW`, `${AMBIENT}=`)),
   quiet("a.service", unit("User=app", `${BOUNDING}=~CAP_SYS_ADMIN`)),
   quiet("a.service", unit("User=app", `${BOUNDING}=CAP_NET_RAW CAP_KILL`, `${AMBIENT}=CAP_NET_RAW`)),
   quiet("a.service", unit("User=app", "ExecStart=", "ExecStart=!!/usr/bin/app", `${BOUNDING}=CAP_NET_RAW`)),

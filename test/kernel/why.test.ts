@@ -33,6 +33,26 @@ describe("capscope why", () => {
     reasonIn(answer, "changed-user");
   });
 
+  it("adds to a file's attribute, which would clear ambient capabilities, and keeps the rest of it", async () => {
+    for (const [before, code, after, parent = []] of [
+      ["cap_kill=ep", "not-granted", "cap_kill,cap_net_raw=ep"],
+      ["cap_kill=ep", "lost-at-exec", "cap_kill,cap_net_raw=ep", via(capableShell())],
+      ["cap_kill=ep cap_chown,cap_net_raw=ei", "not-inheritable", "'cap_chown=ei cap_kill,cap_net_raw+ep'"],
+    ]) {
+      const file = app(before);
+      const { answer } = await lacks([...asNobody(), ...parent, file], code);
+      assert.equal(answer.reasons[0].command, `sudo capscope file set ${after} ${file}`);
+    }
+  });
+
+  it("gives no command for a file of another mount namespace, and nor does explain", async () => {
+    const file = app("cap_net_raw=ei");
+    const { pid, answer } = await lacks(["unshare", "--mount", ...asNobody(), file], "not-inheritable");
+    assert.equal(answer.reasons[0].command, null);
+    const explained = capscope(["explain", "--json", `--pid=${pid}`, file]).json;
+    assert.equal(reasonIn(explained, "not-inheritable").command, null);
+  });
+
   it("tells permitted from raised", () => lacks([...asNobody(), app("cap_net_raw=p")], "not-raised", /effective flag/));
 
   it("names the thread that differs after one capset call", async () => {

@@ -42,7 +42,7 @@ export class ExecScreen implements Screen {
       ],
       callers: this.callers(isLiveTerminal ? `Terminal: ${answer.callerName}` : "The editor's terminal"),
       reset: whatIf && button("Undo what-if", () => this.with({ whatIf: undefined })),
-      offer: offering(this, tools, answer.hasOurPaths),
+      offer: offering(this, tools),
     });
     return { page, respond: (request) => this.respond(request, answer.caller, sys) };
   }

@@ -1,5 +1,4 @@
 import type { Capability } from "../../model/capability";
-import { hasOurPaths, viewpointOf } from "../../native/exec/viewpoint";
 import { why } from "../../native/exec/why";
 import { readDetails } from "../../native/proc/details";
 import { checkAlive, type ProcessRef, refOf } from "../../native/proc/processes";
@@ -43,7 +42,7 @@ export class ProcessScreen implements Screen {
       other: other && (await readDetails(other, sys)),
       asked: capability === undefined ? undefined : { capability, diagnosis: await why(process, capability, sys) },
       buttons: buttons.filter((each) => each !== undefined),
-      offer: offering(this, tools, hasOurPaths(viewpointOf(process.pid))),
+      offer: offering(this, tools),
     });
     return {
       page,

@@ -46,9 +46,9 @@ const REMEDIES = {
 
 /** Buttons for the commands that carry out a fix, each of which asks before it acts. */
 export const offering =
-  (screen: Screen, { button }: Tools, hasOurPaths: boolean) =>
+  (screen: Screen, { button }: Tools) =>
   ({ kind, path }: Remedy): Button | undefined => {
-    if (!hasOurPaths || !vscode.workspace.isTrusted) return undefined;
+    if (!vscode.workspace.isTrusted) return undefined;
     const [label, id] = REMEDIES[kind];
     return button(label, async () => {
       await vscode.commands.executeCommand(id, { path });

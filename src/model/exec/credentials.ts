@@ -19,6 +19,8 @@ export interface Credentials {
   /** The new program, as the caller of whatever it executes next. */
   readonly after: Caller;
   readonly secureExec: boolean;
+  /** The file's capabilities, unless they were ignored. */
+  readonly attribute: FileCaps | undefined;
   readonly findings: readonly Finding[];
 }
 
@@ -36,12 +38,14 @@ interface Draft {
 export function newCredentials(caller: Caller, file: ExecFile, { kernel, release }: System): Credentials | Refusal {
   const { uid, gid, sets } = caller;
   const findings: Finding[] = [];
+  const onFile = file.caps === "foreign" ? undefined : file.caps;
   const draft: Draft = {
     euid: uid.effective,
     egid: gid.effective,
     permitted: CapSet.empty,
     raises: false,
-    note: (code, capabilities, detail) => findings.push({ code, capabilities, path: file.path, detail }),
+    note: (code, capabilities, detail) =>
+      findings.push({ code, capabilities, path: file.path, detail, attribute: onFile }),
   };
 
   applySetId(draft, caller, file);
@@ -78,6 +82,7 @@ export function newCredentials(caller: Caller, file: ExecFile, { kernel, release
       sets: { ...sets, effective, permitted, ambient },
     },
     secureExec: changesIdentity || euid !== uid.real || egid !== gid.real || isElevated,
+    attribute,
     findings,
   };
 }

@@ -1,5 +1,6 @@
 // What the rules report as they apply. reasons.ts puts it into words.
 import type { CapSet } from "../cap-set";
+import type { FileCaps } from "../file-caps";
 
 /** Every rule, with what it does to the capabilities that it names. Scripts rely on these codes. */
 export const RULES = {
@@ -63,6 +64,8 @@ export interface Finding {
   readonly path: string;
   /** The mount, id or other name that the rule's wording needs. */
   readonly detail?: string | number | undefined;
+  /** The file's capabilities, where the fix has to reckon with them. */
+  readonly attribute?: FileCaps | undefined;
 }
 
 export type Errno = "ENOENT" | "ENOTDIR" | "ELOOP" | "EACCES" | "ENOEXEC" | "EPERM";

@@ -76,9 +76,15 @@ function consequences(caller: Caller, binary: ExecFile, credentials: Credentials
   const { permitted, effective } = credentials.after.sets;
   const explained = settled.reduce((set, { capabilities }) => set.union(capabilities ?? CapSet.empty), permitted);
   const { sets } = caller;
+  const { attribute } = credentials;
   const findings: Finding[] = [
-    { code: "lost-at-exec", capabilities: sets.permitted.minus(explained), path },
-    { code: "inheritable-unused", capabilities: sets.inheritable.minus(sets.permitted).minus(explained), path },
+    { code: "lost-at-exec", capabilities: sets.permitted.minus(explained), path, attribute },
+    {
+      code: "inheritable-unused",
+      capabilities: sets.inheritable.minus(sets.permitted).minus(explained),
+      path,
+      attribute,
+    },
     { code: "not-raised", capabilities: permitted.minus(effective), path },
   ];
   if (credentials.secureExec) {

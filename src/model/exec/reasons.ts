@@ -1,10 +1,11 @@
 // The rules' findings in plain words: what happened, and what to do about it.
 import { CapSet } from "../cap-set";
+import type { FileCaps } from "../file-caps";
 import type { Kernel } from "../kernel";
 import { listNames, summarize } from "../summary";
 import { type Effect, type Finding, type Rule, RULES } from "./finding";
 import { MOST_SCRIPTS } from "./open";
-import type { Remedy } from "./remedy";
+import { type Remedy, remedyOf } from "./remedy";
 
 export interface Words {
   readonly message: string;
@@ -24,9 +25,16 @@ interface Parts {
   readonly file: string;
   readonly path: string;
   readonly detail: string;
+  readonly attribute: FileCaps | undefined;
 }
 
-export const USE_AMBIENT = "Start it with ambient capabilities, which pass to any ordinary program.";
+const USE_AMBIENT = "Start it with ambient capabilities, which pass to any ordinary program.";
+
+/** How to get a capability to a program whose file has this attribute in force, or none. */
+export const wayToGrant = (attribute: FileCaps | undefined): [fix: string, remedy: Remedy["kind"]] =>
+  attribute
+    ? ["Add it to the file's capabilities. Ambient ones would not arrive, as a file that has any clears them.", "set"]
+    : [USE_AMBIENT, "run"];
 
 const ALLOW =
   "Allow it where the caller is started: --cap-add for Docker, capabilities.add for Kubernetes, " +
@@ -124,15 +132,13 @@ const WORDS: Readonly<Record<Rule, (parts: Parts) => [message: string, fix?: str
     `Starting ${file} counts as a change of user or group, which clears the ambient set, and ${names} with it.`,
     "Drop the set-ID bit, or make the caller's real and effective ids the same.",
   ],
-  "lost-at-exec": ({ file, names }) => [
+  "lost-at-exec": ({ file, names, attribute }) => [
     `The caller holds ${names}, but permitted capabilities do not cross exec. Only ambient ones do, and ${file} grants none of these itself.`,
-    USE_AMBIENT,
-    "run",
+    ...wayToGrant(attribute),
   ],
-  "inheritable-unused": ({ file, names }) => [
+  "inheritable-unused": ({ file, names, attribute }) => [
     `The caller has ${names} as inheritable, which alone grants nothing: ${file} would have to list it too.`,
-    USE_AMBIENT,
-    "run",
+    ...wayToGrant(attribute),
   ],
 
   "not-raised": ({ names }) => [
@@ -174,12 +180,15 @@ const WORDS: Readonly<Record<Rule, (parts: Parts) => [message: string, fix?: str
 
 export const fileNameOf = (path: string): string => /([^/]+)\/*$/.exec(path)?.[1] ?? path;
 
-export function reasonFor({ code, capabilities = CapSet.empty, path, detail }: Finding, kernel: Kernel): Reason {
+export function reasonFor(finding: Finding, kernel: Kernel): Reason {
+  const { code, capabilities = CapSet.empty, path, detail, attribute } = finding;
   const [message, fix, kind] = WORDS[code]({
     names: code === "root" ? summarize(capabilities, kernel, 4) : listNames(capabilities, kernel, 4) || "none",
     file: fileNameOf(path),
     path,
     detail: String(detail ?? ""),
+    attribute,
   });
-  return { code, effect: RULES[code], capabilities, message, fix, remedy: kind && { kind, path, capabilities } };
+  const remedy = kind && remedyOf(kind, path, capabilities, attribute);
+  return { code, effect: RULES[code], capabilities, message, fix, remedy };
 }

@@ -1,23 +1,31 @@
 // The fixes that Capscope can carry out itself. The inspector makes a button of each, and the command line a command.
-import type { CapSet } from "../cap-set";
+import { CapSet } from "../cap-set";
 import { CapState } from "../cap-state";
+import type { FileCaps } from "../file-caps";
 import { formatList } from "../formats/list";
 import { formatText } from "../formats/text";
 import type { Kernel } from "../kernel";
 import { joinWords } from "../shell-words";
 
-export interface Remedy {
-  readonly kind: "run" | "set" | "remove";
-  readonly path: string;
-  readonly capabilities: CapSet;
+export type Remedy =
+  | { readonly kind: "run" | "remove"; readonly path: string; readonly capabilities: CapSet }
+  | { readonly kind: "set"; readonly path: string; readonly permitted: CapSet; readonly inheritable: CapSet };
+
+/** Setting replaces the attribute, so that remedy repeats what the file already has. */
+export function remedyOf(kind: Remedy["kind"], path: string, capabilities: CapSet, attribute?: FileCaps): Remedy {
+  if (kind !== "set") return { kind, path, capabilities };
+  const { permitted = CapSet.empty, inheritable = CapSet.empty } = attribute ?? {};
+  return { kind, path, permitted: permitted.union(capabilities), inheritable: inheritable.minus(capabilities) };
 }
 
-export function commandFor({ kind, path, capabilities }: Remedy, kernel: Kernel): string {
-  switch (kind) {
+export function commandFor(remedy: Remedy, kernel: Kernel): string {
+  const { path } = remedy;
+  switch (remedy.kind) {
     case "run":
-      return `sudo capscope run --user "$USER" ${joinWords(["--caps", formatList(capabilities, kernel), "--", path])}`;
+      return `sudo capscope run --user "$USER" ${joinWords(["--caps", formatList(remedy.capabilities, kernel), "--", path])}`;
     case "set": {
-      const text = formatText(CapState.of({ effective: capabilities, permitted: capabilities }), kernel);
+      const { permitted, inheritable } = remedy;
+      const text = formatText(CapState.of({ effective: permitted.union(inheritable), permitted, inheritable }), kernel);
       return `sudo capscope file set ${joinWords([text, path])}`;
     }
     case "remove":

@@ -4,7 +4,8 @@ import type { Capability } from "../capability";
 import { namedBy } from "../exec/credentials";
 import type { ExecFile } from "../exec/file";
 import type { Finding } from "../exec/finding";
-import { fileNameOf, LEAVE_NO_NEW_PRIVS, USE_AMBIENT } from "../exec/reasons";
+import { fileNameOf, LEAVE_NO_NEW_PRIVS, wayToGrant } from "../exec/reasons";
+import { remedyOf } from "../exec/remedy";
 import { applyWhatIf } from "../exec/what-if";
 import { describeFileCaps } from "../file-caps";
 import { present } from "../reading";
@@ -129,7 +130,8 @@ function lostOnTheWay(evidence: Evidence, hasObstacle: boolean): Cause[] {
   return [...findings.map((finding) => causeOf(finding, evidence, lead)), seen];
 }
 
-function neverGranted({ process, capability, name }: Evidence): Cause[] {
+function neverGranted(evidence: Evidence): Cause[] {
+  const { process, capability, name } = evidence;
   const { image } = process;
   const isRoot = process.uid.effective === process.namespace.root;
   const facts = [
@@ -139,10 +141,12 @@ function neverGranted({ process, capability, name }: Evidence): Cause[] {
       ? [`${fileNameOf(image.file.path)} has no file capability for it`]
       : []),
   ];
-  const path = (image?.script ?? image?.file)?.path;
+  const attribute = image && replay(evidence, process, image).attribute;
+  const [fix, kind] = wayToGrant(attribute);
+  const path = (kind === "run" && image?.script ? image.script : image?.file)?.path;
   const message = `Nothing ${image ? "" : "that can be seen "}grants it: ${facts.join("; ")}.`;
-  const remedy = path === undefined ? undefined : ({ kind: "run", path, capabilities: CapSet.of(capability) } as const);
-  return [{ ...observed("not-granted", message, USE_AMBIENT), remedy }];
+  const remedy = path === undefined ? undefined : remedyOf(kind, path, CapSet.of(capability), attribute);
+  return [{ ...observed("not-granted", message, fix), remedy }];
 }
 
 /** What keeps the process and its children from gaining anything. */

@@ -5,6 +5,7 @@ import type { ExecFile } from "../exec/file";
 import { type Finding, type Rule, RULES } from "../exec/finding";
 import { predictExec } from "../exec/predict";
 import { reasonFor } from "../exec/reasons";
+import type { FileCaps } from "../file-caps";
 import { type Cause, type Evidence, type Image, inferred } from "./evidence";
 
 /** What the rules say of this capability when `caller` executes an image, and whether it arrives. */
@@ -12,7 +13,7 @@ export function replay(
   evidence: Evidence,
   caller: Caller,
   { file, script }: Image,
-): { findings: Finding[]; arrives: boolean } {
+): { findings: Finding[]; arrives: boolean; attribute: FileCaps | undefined } {
   const { capability, system } = evidence;
   // It did start, so nothing on the way was closed to it.
   const opened = (part: ExecFile): ExecFile => ({ ...part, folders: [], mode: part.mode | 0o101 });
@@ -27,6 +28,7 @@ export function replay(
   return {
     findings: prediction.findings.filter(isRelevant),
     arrives: prediction.outcome === "runs" && prediction.after.sets.permitted.has(capability),
+    attribute: prediction.outcome === "runs" ? prediction.attribute : undefined,
   };
 }
 

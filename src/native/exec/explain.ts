@@ -36,8 +36,6 @@ export interface ExecAnswer extends Explanation {
   /** With the what-if applied. */
   readonly caller: Caller;
   readonly file: Lookup;
-  /** Whether the paths in it mean the same files to us. */
-  readonly hasOurPaths: boolean;
 }
 
 interface Start {
@@ -57,7 +55,11 @@ export async function explain(question: ExecQuestion, sys: Syscalls): Promise<Ex
   const caller = applyWhatIf(start.caller, question.whatIf);
   const explanation = explainExec(caller, file, hostSystem());
   const assumptions = [...start.assumptions, ...finder.assumptions, ...explanation.assumptions];
-  return { ...explanation, assumptions, callerName: start.name, caller, file, hasOurPaths: hasOurPaths(start.view) };
+  // A remedy is carried out here, where another's path would name another file.
+  const reasons = explanation.reasons.map((reason) =>
+    hasOurPaths(start.view) ? reason : { ...reason, remedy: undefined },
+  );
+  return { ...explanation, reasons, assumptions, callerName: start.name, caller, file };
 }
 
 /** A relative path means what it means to the person who typed it, wherever the caller stands. */

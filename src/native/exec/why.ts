@@ -13,6 +13,7 @@ import { readUserNamespace } from "../proc/user-namespace";
 import { ancestorsOf, callerOf, hostSystem, statusIfVisible } from "./callers";
 import { describeProcess, describeUser } from "./describe";
 import { readImage } from "./image";
+import { hasOurPaths, viewpointOf } from "./viewpoint";
 
 export async function why(ref: ProcessRef, capability: Capability, sys: Syscalls): Promise<Diagnosis> {
   const status = readStatus(ref.pid);
@@ -29,10 +30,18 @@ export async function why(ref: ProcessRef, capability: Capability, sys: Syscalls
     system,
   };
   checkAlive(ref);
-  return diagnose(evidence);
+  const diagnosis = diagnose(evidence);
+  // A remedy is carried out here, where another's path would name another file.
+  const foreign = [evidence.process, ...evidence.ancestors].filter((each) => !each.hasOurPaths);
+  const isForeign = (path: string): boolean =>
+    foreign.some(({ image }) => image?.file.path === path || image?.script?.path === path);
+  const causes = diagnosis.causes.map((cause) =>
+    cause.remedy && isForeign(cause.remedy.path) ? { ...cause, remedy: undefined } : cause,
+  );
+  return { ...diagnosis, causes };
 }
 
-async function observe(status: Status, sys: Syscalls): Promise<Observed> {
+async function observe(status: Status, sys: Syscalls): Promise<Observed & { hasOurPaths: boolean }> {
   const { pid, tracerPid, seccomp, isKernelThread } = status;
   const tracer = statusIfVisible(tracerPid);
   const namespace = valueOf(readUserNamespace(pid));
@@ -46,6 +55,7 @@ async function observe(status: Status, sys: Syscalls): Promise<Observed> {
     userNamespace: namespace?.isInitial === false ? JSON.stringify(namespace.uidMap) : undefined,
     isKernelThread,
     hasSeccompFilter: seccomp === "filter",
+    hasOurPaths: hasOurPaths(viewpointOf(pid)),
     image: await readImage(status, sys),
   };
 }

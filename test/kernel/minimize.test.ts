@@ -121,6 +121,14 @@ describe("capscope trace --minimize", () => {
     assert.match(json.notes[0], /pid namespace.*The search does without it/);
   });
 
+  it("lets the program open its own output by name, and passes all of it on in order", () => {
+    const command = ["sh", "-ec", "seq 50000 >/dev/stdout; echo end >/dev/stderr"];
+    const prefix = ["sh", "-c", '"$@" 2>&1 | cat', "sh"];
+    const { stdout } = capscope(["trace", "--minimize", "--no-tracing", "--user=nobody", ...command], { prefix });
+    assert.ok(stdout.includes(`${Array.from({ length: 50000 }, (_, index) => index + 1).join("\n")}\nend\n`));
+    assert.match(stdout, /It needs no capabilities/);
+  });
+
   it("refuses at once without privilege, and for a program that is not there", () => {
     const refused = capscope(["trace", "--minimize", "true"], { prefix: AS_NOBODY });
     assert.equal(refused.status, 125);
@@ -135,6 +143,13 @@ describe("capscope trace --minimize", () => {
     it("names a need that could not be tried", () => {
       const args = ["trace", "--minimize", "--user=nobody", "--caps=KILL", "./needs", "raw"];
       assert.match(capscope(args, { cwd: prepareNeeds() }).stdout, /It may need NET_RAW, which could not be tried/);
+    });
+
+    it("notes what only an earlier run used", () => {
+      const args = ["trace", "--json", "--minimize", "--user=nobody", "sh", "-c", "mkdir -p made && ./needs raw"];
+      const { json } = capscope(args, { cwd: prepareNeeds() });
+      assert.deepEqual(json.needed, ["CAP_NET_RAW"]);
+      assert.match(json.notes.join(), /An earlier run also used DAC_OVERRIDE\./);
     });
 
     it("leaves nothing behind when it is cancelled", async () => {

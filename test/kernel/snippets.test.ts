@@ -79,7 +79,7 @@ const PROGRAMS = [
   ["a program", ["./it's here", "raw"], ALL],
   ["a script", ["./script"], ["docker"], /it is a script/],
   ["a program that starts another", ["nice", "./needs", "chroot"], ["kubernetes"], /The need is that of needs/],
-  ["a program that needs nothing", ["./needs"], ALL.slice(1), /none to set/],
+  ["a program that needs nothing", ["./needs"], ALL.slice(1)],
 ];
 
 function search(format, command) {
@@ -121,6 +121,26 @@ function assertWorks(format, snippet, command, cwd) {
 
 describe("capscope trace --snippet", () => {
   needs("tracing", "gcc", "setcap", "systemd-analyze");
+
+  it("only notes that there is nothing for setcap to set", () => {
+    const { status, stdout, stderr } = search("setcap", ["./needs"]);
+    assert.deepEqual([status, stdout], [0, ""]);
+    assert.match(stderr, /none to set/);
+  });
+
+  it("warns in a comment of a file that would be as good as root", () => {
+    const { stdout } = search("setcap", ["./needs", "setuid"]);
+    assert.match(stdout, /^# SETUID is as good as root.*\nsudo setcap cap_setuid=ep /);
+  });
+
+  it("sets capabilities behind a symlink, and starts the program by the symlink", () => {
+    const cwd = prepareNeeds();
+    fs.symlinkSync("needs", `${cwd}/link`);
+    fs.symlinkSync("/bin/sh", `${cwd}/shell`);
+    const snippet = (...args) => capscope(["trace", "--user=nobody", "--snippet", ...args], { cwd }).stdout;
+    assert.equal(snippet("setcap", "./link", "raw"), `sudo setcap cap_net_raw=ep ${cwd}/needs\n`);
+    assert.ok(snippet("docker", "./shell", "-c", "./needs raw").includes(`"${cwd}/shell","-c"`));
+  });
 
   for (const [what, command, formats, refusal] of PROGRAMS) {
     for (const format of formats) {

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
+import { executableOf } from "../../src/native/trace/program-files";
+import { startFamily } from "../support/explaining";
 import { afterMounting, AS_NOBODY, capscope, eventually, hasEnded, scratch, start } from "../support/machine";
 import { needs } from "../support/needs";
 import { PATIENCE_MS, prepareNeeds, startTracer, tracefsEntriesOf, traceAsNobody } from "../support/tracing";
@@ -93,6 +95,12 @@ describe("capscope trace", () => {
     assert.equal(await tracer.closed, 0);
     assert.ok(!hasEnded(watched.pid));
     assert.deepEqual(tracefsEntriesOf(tracer.child.pid), []);
+  });
+
+  it("names a watched process's executable only where the path is ours too", async () => {
+    const program = `${prepareNeeds()}/needs`;
+    const under = async (...prefix) => executableOf((await startFamily([...prefix, program, "wait"], "needs")).pid);
+    assert.deepEqual([await under(), await under("unshare", "--mount")], [program, undefined]);
   });
 
   it("reports lost events", async () => {

@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import * as v from "valibot";
 import { CapscopeError, hasCode } from "../../model/errors";
 import { DEFAULT_TIMEOUT_SECONDS, exitStatusOf, hasAnswer, type Success } from "../../model/trace/report";
-import { SNIPPET_FORMATS, type SnippetFormat, snippetOf } from "../../model/trace/snippets";
+import { NOTHING_TO_SET, SNIPPET_FORMATS, type SnippetFormat, snippetOf } from "../../model/trace/snippets";
 import { orFail } from "../../native/errno";
 import { requireLinux } from "../../native/host";
 import { statusOfFailedLaunch } from "../../native/launch-options";
@@ -113,8 +113,12 @@ async function trace(command: string[], flags: Flags): Promise<number> {
   if (flags.json && !save) printJson(jsonOf(report));
   else printReport(report, { showRoutine: flags.routine ?? false, isAside: Boolean(save ?? flags.snippet) });
   if (flags.snippet && request.action !== "watch" && hasAnswer(report)) {
-    const snippet = snippetOf(flags.snippet, await granteeOf(request.launch, report, surroundings, sys));
-    for (const line of snippet.split("\n")) printLine(line);
+    if (flags.snippet === "setcap" && report.needed.isEmpty) {
+      printNote("note", NOTHING_TO_SET);
+    } else {
+      const snippet = snippetOf(flags.snippet, await granteeOf(request.launch, report, surroundings, sys));
+      for (const line of snippet.split("\n")) printLine(line);
+    }
   }
   return exitStatusOf(report);
 }

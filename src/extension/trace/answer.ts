@@ -21,9 +21,9 @@ export interface Answer extends Grantee {
 export const runWith = ({ identity, caps, command, cwd }: Answer, sys: Syscalls): Promise<void> =>
   launch({ user: String(identity.uid), caps: formatList(caps, hostKernel()) }, command, cwd, sys);
 
-export async function applyToFile({ path, caps, fileObstacle }: Answer, files: FileEditor): Promise<void> {
+export async function applyToFile({ realPath, caps, fileObstacle }: Answer, files: FileEditor): Promise<void> {
   if (fileObstacle !== undefined) throw new CapscopeError("unsupported", fileObstacle);
-  await files.set(path, caps.isEmpty ? null : fileCapsFor(caps));
+  await files.set(realPath, caps.isEmpty ? null : fileCapsFor(caps));
 }
 
 /** A format that cannot work stays in the list, to say why. */

@@ -5,6 +5,8 @@ import { type JSONPath, modify, parse, type ParseError } from "jsonc-parser";
 import * as vscode from "vscode";
 import { shortNameOf } from "../../model/capability";
 import { CapscopeError } from "../../model/errors";
+import { valueOf } from "../../model/reading";
+import { readProgram } from "../../native/files/program";
 import { inert } from "../../views/inert";
 import { supportedDebugger } from "../debug/register";
 import { answered } from "../shared/commands";
@@ -25,13 +27,26 @@ export async function applyToLaunch(answer: Answer): Promise<void> {
     const path: JSONPath = ["configurations", index, "capscope", "caps"];
     return { label: inert(config.name), description: inert(config.type), path, value: capscope.caps };
   });
-  const value = { ...newConfiguration(answer, folder), capscope };
-  const added = { label: "Add a configuration", description: value.type, path: ["configurations", -1], value };
+  const fresh = newConfiguration(answer, folder);
+  const added = fresh
+    ? [
+        {
+          label: "Add a configuration",
+          description: fresh.type,
+          path: ["configurations", -1],
+          value: { ...fresh, capscope },
+        },
+      ]
+    : [];
+  if (existing.length === 0 && !fresh) {
+    const message = `Only Node and gdb can debug with capabilities, and ${basename(answer.path)} is for neither.`;
+    throw new CapscopeError("unsupported", `${message} Use "Run with These" instead.`);
+  }
   const options = {
     title: "Apply to a Launch Configuration",
     placeHolder: "Those for Node and gdb can take capabilities",
   };
-  const choice = answered(await vscode.window.showQuickPick([...existing, added], options));
+  const choice = answered(await vscode.window.showQuickPick([...existing, ...added], options));
   if ((await read()) !== before) throw new CapscopeError("changed", "launch.json changed meanwhile. Try again.");
 
   if (!existsSync(uri.fsPath)) await vscode.workspace.fs.writeFile(uri, Buffer.from(EMPTY));
@@ -55,7 +70,9 @@ function configurationsIn(text: string): vscode.DebugConfiguration[] {
   throw new CapscopeError("invalid-input", ".vscode/launch.json has errors, so it was left alone. Mend them first.");
 }
 
-function newConfiguration({ path, args, cwd }: Answer, folder: vscode.WorkspaceFolder): vscode.DebugConfiguration {
+/** Undefined for a program that neither debugger can start, such as a shell script. */
+function newConfiguration(answer: Answer, folder: vscode.WorkspaceFolder): vscode.DebugConfiguration | undefined {
+  const { path, realPath, args, cwd } = answer;
   const portable = (file: string): string => {
     const inside = relative(folder.uri.fsPath, file);
     return inside.startsWith("..") ? file : `\${workspaceFolder}${inside && "/"}${inside}`;
@@ -65,8 +82,18 @@ function newConfiguration({ path, args, cwd }: Answer, folder: vscode.WorkspaceF
     request: "launch",
     cwd: portable(cwd ?? folder.uri.fsPath),
   };
-  if (/^node(js)?$/.test(basename(path))) return { type: "node", ...common, runtimeArgs: args };
-  return { type: /\.[cm]?js$/.test(path) ? "node" : "cppdbg", ...common, program: portable(path), args };
+  if (isNode(path) || isNode(realPath)) return { type: "node", ...common, runtimeArgs: args };
+  const type = debuggerFor(realPath);
+  return type && { type, ...common, program: portable(path), args };
+}
+
+const isNode = (path: string): boolean => /^node(js)?$/.test(basename(path));
+
+function debuggerFor(path: string): "cppdbg" | "node" | undefined {
+  const program = valueOf(readProgram(path));
+  if (program?.kind === "elf") return "cppdbg";
+  const shebang = program?.kind === "script" ? [program.interpreter, ...program.argument.split(/\s+/)] : [];
+  return /\.[cm]?js$/.test(path) || shebang.some(isNode) ? "node" : undefined;
 }
 
 /** Unsaved changes of the user's are not ours to save. */

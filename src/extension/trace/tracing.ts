@@ -18,7 +18,7 @@ import { readSurroundings } from "../../native/proc/surroundings";
 import { granteeOf } from "../../native/trace/grantee";
 import { requireTracing } from "../../native/trace/obstacles";
 import { planSearch, planTrace, planWatch, type TracePlan } from "../../native/trace/plan";
-import { findProgram } from "../../native/trace/program-files";
+import { executableOf, findProgram } from "../../native/trace/program-files";
 import { TraceReportSchema } from "../../native/trace/protocol";
 import { inert } from "../../views/inert";
 import type { Shown } from "../../views/trace/nodes";
@@ -34,7 +34,13 @@ import { TraceView, VIEW_ID } from "./view";
 /** What is traced. The next prompts start from it. */
 interface Target extends Pick<Launch, "command" | "identity"> {
   readonly cwd: string | undefined;
+  /** Only for a running process. The file is undefined unless it is known to be one of ours. */
+  readonly running?: { readonly executable: string | undefined };
 }
+
+const UNKNOWN_PROGRAM =
+  "The answer is not offered for a file: the process's program is hidden from you, has changed, or is in another " +
+  "mount namespace or root folder.";
 
 const workspaceFolder = (): string | undefined => vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
 
@@ -141,7 +147,11 @@ export class Tracing {
   private async concluded(report: TraceReport, target: Target): Promise<Partial<Shown>> {
     if (!hasAnswer(report)) return { report };
     try {
-      return { report, grantee: await granteeOf(target, report, { ...readSurroundings(), cwd: target.cwd }, this.sys) };
+      const { running, cwd } = target;
+      if (running && running.executable === undefined) throw new CapscopeError("not-found", UNKNOWN_PROGRAM);
+      const grantee = await granteeOf(target, report, { ...readSurroundings(), cwd }, this.sys);
+      if (running && running.executable !== grantee.realPath) throw new CapscopeError("changed", UNKNOWN_PROGRAM);
+      return { report, grantee };
     } catch (error) {
       if (!(error instanceof CapscopeError)) throw error;
       return { report: { ...report, notes: [...report.notes, error.message] } };
@@ -165,9 +175,10 @@ async function confirm(plan: TracePlan, isSearch: boolean): Promise<void> {
 function describeProcess({ pid }: ProcessRef): Target {
   const { uid, gid, groups, name } = readStatus(pid);
   const [program = name, ...args] = valueOf(tryReading(() => readCommandLine(pid))) ?? [];
-  const [executable, cwd] = [valueOf(readProcessLink(pid, "exe")), valueOf(readProcessLink(pid, "cwd"))];
+  const [executable, cwd] = [executableOf(pid), valueOf(readProcessLink(pid, "cwd"))];
   // The name that it was called by can matter, as for busybox; but a process can call itself anything.
-  const isTrueName = executable === undefined || findProgram(program, { ...readSurroundings(), cwd }) === executable;
+  const isTrueName =
+    executable === undefined || findProgram(program, { ...readSurroundings(), cwd })?.realPath === executable;
   const identity = { uid: uid.effective, gid: gid.effective, groups };
-  return { command: [isTrueName ? program : executable, ...args], identity, cwd };
+  return { command: [isTrueName ? program : executable, ...args], identity, cwd, running: { executable } };
 }

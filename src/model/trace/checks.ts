@@ -60,3 +60,10 @@ export function didMatter(answer: Answer, all: readonly Answer[], call: Call): b
 /** What the checks suggest that the program needs. Only running it can prove that. */
 export const suggestedBy = (checks: readonly Check[]): CapSet =>
   CapSet.of(...checks.filter(({ mattered }) => mattered).map(({ capability }) => capability));
+
+/** What served the program in some run, though neither it nor a narrower or broader form of it is in the answer. */
+export function usedBeyond(needed: CapSet, checks: readonly Check[]): CapSet {
+  const isCovered = (used: Capability): boolean =>
+    [...needed].some((kept) => kept === used || narrowerThan(kept).has(used) || narrowerThan(used).has(kept));
+  return suggestedBy(checks.filter(({ granted, capability }) => granted && !isCovered(capability)));
+}

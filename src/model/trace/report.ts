@@ -75,6 +75,10 @@ export const describeLoss = (lost: number): string =>
   `${counted(lost, "event was", "events were")} lost: the program made system calls faster than they could be ` +
   "read, so checks may be missing.";
 
+export const describeUseBeyond = (used: CapSet, kernel: Kernel): string =>
+  `An earlier run also used ${listNames(used, kernel)}. If that left something behind, such as a folder, a fresh ` +
+  "start needs that too. To be sure, wrap the program in a script that first undoes its effects.";
+
 const COVERAGE = "This covers only the paths that the program took; others may need more.";
 
 /** The verdict, then what follows from it. */

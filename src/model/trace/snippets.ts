@@ -8,13 +8,17 @@ import { joinWords } from "../shell-words";
 
 export interface Grantee {
   readonly caps: CapSet;
-  /** The real path of the program. */
+  /** The path to start the program by, which may be a symlink. */
   readonly path: string;
+  /** The file that would carry capabilities. */
+  readonly realPath: string;
   readonly args: readonly string[];
   readonly identity: Identity;
   readonly userName: string;
   /** Why capabilities on that file would not be enough, if so. */
   readonly fileObstacle: string | undefined;
+  /** The warning that they would make a file as good as root, if so. */
+  readonly fileDanger: string | undefined;
   /** Without a trace, we cannot tell the program's needs from those of programs that it starts. */
   readonly wasTraced: boolean;
 }
@@ -22,6 +26,8 @@ export interface Grantee {
 /** The linter cannot see the image, and would ask for the file capability that the snippet's comment gives. */
 const SEEN_TO = "# capscope-ignore added-for-non-root";
 const HANDING_ON = "/usr/local/bin/setpriv-caps";
+
+export const NOTHING_TO_SET = "It needs no capabilities, so there are none to set.";
 
 const shortNames = (caps: CapSet): string[] => [...caps].map((capability) => shortNameOf(capability));
 const setcap = (caps: CapSet, path: string): string =>
@@ -32,15 +38,17 @@ const inheritanceComment = ({ wasTraced, fileObstacle }: Grantee): string[] =>
     ? []
     : ["# If the need is that of a program that this one starts, name that file instead."];
 
+const dangerComment = ({ fileDanger }: Grantee): string[] => (fileDanger ? [`# ${fileDanger}`] : []);
+
 /** A container's user who is not root gets nothing from added capabilities alone: a file must hold them too. */
 function imageComment(grantee: Grantee): string[] {
-  const { caps, path, args, fileObstacle } = grantee;
+  const { caps, path, realPath, args, fileObstacle } = grantee;
   if (caps.isEmpty) return [];
   const raised = shortNames(caps).map((name) => `+${name.toLowerCase()}`);
   const entrypoint = [HANDING_ON, `--inh-caps=${raised.join()}`, `--ambient-caps=${raised.join()}`, path, ...args];
   const steps =
     fileObstacle === undefined
-      ? [`RUN ${setcap(caps, path)}`]
+      ? [`RUN ${setcap(caps, realPath)}`]
       : [
           `RUN cp /usr/bin/setpriv ${HANDING_ON} && ${setcap(caps, HANDING_ON)}`,
           `ENTRYPOINT ${JSON.stringify(entrypoint)}`,
@@ -48,6 +56,7 @@ function imageComment(grantee: Grantee): string[] {
   return [
     "# A user who is not root also needs the file capability. In the Dockerfile, with the image's own paths:",
     ...steps.map((step) => `#   ${printable(step)}`),
+    ...dangerComment(grantee),
     ...inheritanceComment(grantee),
   ];
 }
@@ -60,10 +69,10 @@ export const SNIPPETS = {
   setcap: {
     title: "setcap command",
     lines(grantee) {
-      const { caps, path, fileObstacle } = grantee;
-      if (caps.isEmpty) throw new CapscopeError("unsupported", "It needs no capabilities, so there are none to set.");
+      const { caps, realPath, fileObstacle } = grantee;
+      if (caps.isEmpty) throw new CapscopeError("unsupported", NOTHING_TO_SET);
       if (fileObstacle !== undefined) throw new CapscopeError("unsupported", fileObstacle);
-      return [...inheritanceComment(grantee), `sudo ${setcap(caps, path)}`];
+      return [...dangerComment(grantee), ...inheritanceComment(grantee), `sudo ${setcap(caps, realPath)}`];
     },
   },
   systemd: {

@@ -35,29 +35,35 @@ export async function granteeOf(
   surroundings: Surroundings,
   sys: Syscalls,
 ): Promise<Grantee> {
-  const path = findProgram(name, surroundings);
-  if (path === undefined) throw new CapscopeError("not-found", `Cannot find the program ${name}.`);
-  const reason = await whyNotOnFile(path, report, sys);
+  const program = findProgram(name, surroundings);
+  if (!program) throw new CapscopeError("not-found", `Cannot find the program ${name}.`);
+  const { obstacle = needOfAnother(report), danger } = await judgeFile(program.realPath, report.needed, sys);
   return {
+    ...program,
     caps: report.needed,
-    path,
     args,
     identity,
     userName: userName(identity.uid),
-    fileObstacle: reason && `File capabilities do not suit ${basename(path)}. ${reason}`,
+    fileObstacle: obstacle && `File capabilities do not suit ${basename(program.realPath)}. ${obstacle}`,
+    fileDanger: danger,
     wasTraced: report.method !== null,
   };
 }
 
-async function whyNotOnFile(path: string, { checks, needed }: TraceReport, sys: Syscalls): Promise<string | undefined> {
+async function judgeFile(path: string, caps: CapSet, sys: Syscalls): Promise<{ obstacle?: string; danger?: string }> {
   try {
-    const { warnings } = await planChange(path, fileCapsFor(needed), sys);
-    const warning = warnings.find(({ code }) => OBSTACLES.includes(code));
-    if (warning) return warning.message;
+    const { warnings } = await planChange(path, fileCapsFor(caps), sys);
+    return {
+      obstacle: warnings.find(({ code }) => OBSTACLES.includes(code))?.message,
+      danger: warnings.find(({ code }) => code === "as-good-as-root")?.message,
+    };
   } catch (error) {
-    if (error instanceof CapscopeError) return error.message;
+    if (error instanceof CapscopeError) return { obstacle: error.message };
     throw error;
   }
+}
+
+function needOfAnother({ checks, needed }: TraceReport): string | undefined {
   const further = checks.find(({ mattered, afterExec, capability }) => mattered && afterExec && needed.has(capability));
   return (
     further &&

@@ -4,19 +4,33 @@ import { basename, resolve } from "node:path";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { tryReading } from "../errno";
+import { hasOurPaths, viewpointOf } from "../exec/viewpoint";
 import { readProgram } from "../files/program";
 import { fromOsBytes, toOsBytes } from "../os-string";
+import { readProcessLink } from "../proc/details";
 import { placesOfProgram, type Surroundings } from "../proc/surroundings";
 
-/** The real path of what a command's first word names, if there is such a program. */
-export function findProgram(name: string, surroundings: Surroundings): string | undefined {
+export interface FoundProgram {
+  /** Absolute, with its symlinks kept: busybox, or the Python of a virtual environment, goes by how it was called. */
+  readonly path: string;
+  readonly realPath: string;
+}
+
+/** What a command's first word names, if there is such a program. */
+export function findProgram(name: string, surroundings: Surroundings): FoundProgram | undefined {
   for (const place of placesOfProgram(name, surroundings)) {
-    const path = toOsBytes(resolve(surroundings.cwd ?? "/", place));
-    const stat = valueOf(tryReading(() => statSync(path)));
-    if (stat?.isFile() && stat.mode & 0o111) return fromOsBytes(realpathSync.native(path, "buffer"));
+    const path = resolve(surroundings.cwd ?? "/", place);
+    const stat = valueOf(tryReading(() => statSync(toOsBytes(path))));
+    if (stat?.isFile() && stat.mode & 0o111) {
+      return { path, realPath: fromOsBytes(realpathSync.native(toOsBytes(path), "buffer")) };
+    }
   }
   return undefined;
 }
+
+/** The file that a process runs, if we can see which it is and that path names the same file for us. */
+export const executableOf = (pid: number): string | undefined =>
+  hasOurPaths(viewpointOf(pid)) ? valueOf(readProcessLink(pid, "exe")) : undefined;
 
 /** Throws if nothing has that name, which no capability could change. */
 export function requireProgram(name: string, surroundings: Surroundings): void {
@@ -26,7 +40,7 @@ export function requireProgram(name: string, surroundings: Surroundings): void {
 
 /** The file whose capabilities the program gets: itself or, for a script, its interpreter, even behind `env`. */
 export function findExecutable(name: string, surroundings: Surroundings, depth = 0): string | undefined {
-  const path = findProgram(name, surroundings);
+  const path = findProgram(name, surroundings)?.realPath;
   const program = path === undefined ? undefined : valueOf(readProgram(path));
   if (program?.kind !== "script" || depth > 4) return path;
   const { interpreter, argument } = program;

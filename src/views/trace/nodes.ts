@@ -104,10 +104,10 @@ function answerNodes({ grantee }: Shown, report: TraceReport): TraceNode[] {
   return [{ id: `answer:${needed.toHex()}`, item: answer, children }, ...prove, ...(grantee ? useNodes(grantee) : [])];
 }
 
-function useNodes({ caps, path, fileObstacle }: Grantee): TraceNode[] {
+function useNodes({ caps, realPath, fileObstacle }: Grantee): TraceNode[] {
   const copy = action("capscope.trace.copy", "Copy As…", "copy", "setcap, systemd, Docker, Compose, Kubernetes");
   if (caps.isEmpty) return [copy];
-  const name = printable(basename(path));
+  const name = printable(basename(realPath));
   const onFile =
     fileObstacle === undefined
       ? action("capscope.trace.applyToFile", `Apply to the File ${name}…`, "file-binary")

@@ -1,59 +1,69 @@
-// Waiting for a line of a program's output. It writes to a terminal: into a pipe, C and Python hold lines back.
-import { closeSync, constants, fchownSync, openSync, readSync, writeSync } from "node:fs";
+// Where a run's output goes, and whether the text that a search waits for has come.
+import { fstatSync } from "node:fs";
 import { StringDecoder } from "node:string_decoder";
+import { isatty } from "node:tty";
 import { stripVTControlCharacters } from "node:util";
-import { valueOf } from "../../../model/reading";
-import { orFail, tryReading } from "../../errno";
-import { bind, succeed } from "../libc";
+import type { Success } from "../../../model/trace/report";
+import { openPipe, openTerminal, Relay } from "./relay";
 
-const c = {
-  unlockpt: bind<[number]>("int unlockpt(int fd)"),
-  ptsname: bind<[number], string>("const char *ptsname(int fd)"),
-};
-
-const { O_RDWR, O_NOCTTY, O_NONBLOCK } = constants;
 /** Room for the text to be split between reads, with colours in it. */
 const OVERLAP = 4096;
-/** A program that never stops writing must not keep us from noticing anything else. */
-const MAX_READS = 256;
 
-export class OutputWatch {
-  /** What the program is to write to. */
-  readonly fd: number;
-  private readonly master: number;
-  private readonly buffer = Buffer.allocUnsafe(1 << 16);
+export class Output {
+  /** The program's standard output and error. */
+  readonly fds: readonly [number, number];
+  private readonly relays: Relay[] = [];
   private readonly decoder = new StringDecoder();
   private recent = "";
   private wasSeen = false;
 
+  /** Without `success` it is no search, and the program gets our own descriptors. */
   constructor(
-    private readonly text: string,
-    uid: number,
+    stdout: number,
+    private readonly uid: number,
+    success: Success | undefined,
   ) {
-    const what = "Cannot open a terminal for the program's output";
-    this.master = orFail(what, () => openSync("/dev/ptmx", O_RDWR | O_NOCTTY | O_NONBLOCK));
-    succeed(c.unlockpt(this.master), what);
-    this.fd = orFail(what, () => openSync(c.ptsname(this.master), O_RDWR | O_NOCTTY));
-    // Or else opening /dev/stdout would seem to need DAC_OVERRIDE.
-    tryReading(() => fchownSync(this.fd, uid, -1));
+    if (success?.kind === "output") {
+      // Into a pipe, C and Python hold lines back.
+      const fd = this.keep(new Relay(openTerminal(), uid, 2, (chunk) => this.look(chunk, success.text)));
+      this.fds = [fd, fd];
+    } else if (success) {
+      const stderr = this.owned(2);
+      // One relay for both keeps their lines in order.
+      this.fds = [isSameFile(stdout, 2) ? stderr : this.owned(stdout), stderr];
+    } else {
+      this.fds = [stdout, 2];
+    }
   }
 
-  /** Passes on what has been written, to our stderr, and says whether the text has come. */
+  /** Passes on what has been written, and says whether the text has come. */
   poll(): boolean {
-    for (let reads = 0; reads < MAX_READS; reads++) {
-      const length = valueOf(tryReading(() => readSync(this.master, this.buffer)));
-      if (!length) break;
-      const chunk = this.buffer.subarray(0, length);
-      tryReading(() => writeSync(2, chunk));
-      this.recent = this.recent.slice(-OVERLAP - this.text.length) + this.decoder.write(chunk);
-      this.wasSeen ||= stripVTControlCharacters(this.recent).includes(this.text);
-    }
+    for (const relay of this.relays) relay.poll();
     return this.wasSeen;
   }
 
-  close(): void {
-    this.poll();
-    closeSync(this.fd);
-    closeSync(this.master);
+  async close(signal: AbortSignal): Promise<void> {
+    await Promise.all(this.relays.map((relay) => relay.close(signal)));
   }
+
+  /** A descriptor that leads to ours, and that the user may open again by name. */
+  private owned(fd: number): number {
+    if (fstatSync(fd).uid === this.uid) return fd;
+    return this.keep(new Relay(isatty(fd) ? openTerminal() : openPipe(), this.uid, fd));
+  }
+
+  private keep(relay: Relay): number {
+    this.relays.push(relay);
+    return relay.fd;
+  }
+
+  private look(chunk: Buffer, text: string): void {
+    this.recent = this.recent.slice(-OVERLAP - text.length) + this.decoder.write(chunk);
+    this.wasSeen ||= stripVTControlCharacters(this.recent).includes(text);
+  }
+}
+
+function isSameFile(fd: number, other: number): boolean {
+  const [a, b] = [fstatSync(fd), fstatSync(other)];
+  return a.dev === b.dev && a.ino === b.ino;
 }

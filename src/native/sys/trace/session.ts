@@ -3,8 +3,8 @@ import { setTimeout } from "node:timers/promises";
 import { CapSet } from "../../../model/cap-set";
 import { attempt, CapscopeError, messageOf } from "../../../model/errors";
 import { describeFileCaps } from "../../../model/file-caps";
-import { suggestedBy } from "../../../model/trace/checks";
-import type { Run, TraceReport } from "../../../model/trace/report";
+import { suggestedBy, usedBeyond } from "../../../model/trace/checks";
+import { describeUseBeyond, type Run, type TraceReport } from "../../../model/trace/report";
 import { findLeast } from "../../../model/trace/search";
 import { errnoOf, reasonOf } from "../../errno";
 import { capsOf } from "../../files/inspect";
@@ -123,6 +123,9 @@ class Session {
     this.emit();
     try {
       const finding = await findLeast(launch.caps, runWith);
+      const used =
+        finding.outcome === "found" ? usedBeyond(finding.needed, recorder?.tally.checks ?? []) : CapSet.empty;
+      if (!used.isEmpty) this.notes.push(describeUseBeyond(used, hostKernel()));
       return { ...this.report(finding.outcome), needed: CapSet.empty, ...finding };
     } catch (error) {
       if (signal.aborted) return { ...this.report("cancelled"), needed: CapSet.empty };

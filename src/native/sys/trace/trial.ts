@@ -11,7 +11,7 @@ import { distFile, RUN_AS_NODE } from "../../programs";
 import type { Trial } from "../../trace/protocol";
 import type { Recorder } from "../../trace/recorder";
 import type { Offspring } from "./offspring";
-import { OutputWatch } from "./output";
+import { Output } from "./output";
 
 export interface TrialContext {
   readonly offspring: Offspring;
@@ -33,13 +33,9 @@ export async function runTrial(trial: Trial, context: TrialContext): Promise<Run
 async function runAndClear(trial: Trial, context: TrialContext): Promise<Run> {
   const { offspring, success, stdout } = context;
   const { caps, identity } = trial.launch;
-  const output = success?.kind === "output" ? new OutputWatch(success.text, identity.uid) : undefined;
+  const output = new Output(stdout, identity.uid, success);
   try {
-    const program = await start(
-      trial,
-      [success ? "ignore" : 0, output?.fd ?? stdout, output?.fd ?? 2, "pipe"],
-      context,
-    );
+    const program = await start(trial, [success ? "ignore" : 0, ...output.fds, "pipe"], context);
     const ending = await awaitEnding(program, output, context);
     await offspring.end();
     const status = await program.exited;
@@ -47,7 +43,7 @@ async function runAndClear(trial: Trial, context: TrialContext): Promise<Run> {
     return { caps, succeeded: isGoodExit || ending === "printed" || ending === "stayed-up", ending, status };
   } finally {
     await offspring.end();
-    output?.close();
+    await output.close(context.signal);
   }
 }
 
@@ -87,7 +83,7 @@ async function start(trial: Trial, stdio: StdioOptions, { offspring, recorder }:
 
 async function awaitEnding(
   program: Program,
-  output: OutputWatch | undefined,
+  output: Output,
   { offspring, signal, success }: TrialContext,
 ): Promise<Run["ending"]> {
   const seconds = success?.kind === "uptime" ? success.seconds : (success?.timeoutSeconds ?? Infinity);
@@ -98,7 +94,7 @@ async function awaitEnding(
     const isOver =
       !isAnyLeft || (success && program.status !== undefined && (success.kind === "exit" || program.status !== 0));
     if (signal.aborted) return "stopped";
-    if (output?.poll()) return "printed";
+    if (output.poll()) return "printed";
     if (isOver) return "exited";
     if (performance.now() > deadline) return success?.kind === "uptime" ? "stayed-up" : "timed-out";
     await setTimeout(POLL_MS);

@@ -12,7 +12,8 @@ export type SetName = (typeof SET_NAMES)[number];
 /** Everything that a thread holds. */
 export type FiveSets = Readonly<Record<SetName, CapSet>>;
 
-export const sameSets = (a: FiveSets, b: FiveSets): boolean => SET_NAMES.every((set) => a[set].equals(b[set]));
+export const sameSets = (a: FiveSets, b: FiveSets): boolean =>
+  a === b || SET_NAMES.every((set) => a[set].equals(b[set]));
 
 /** Effective, permitted and inheritable as one immutable value: what libcap calls a `cap_t`. */
 export class CapState implements ThreeSets {

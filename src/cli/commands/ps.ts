@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { SET_NAMES } from "../../model/cap-state";
+import { type FiveSets, SET_NAMES, type SetName } from "../../model/cap-state";
 import { valueOf } from "../../model/reading";
 import { counted, summarize, summarizeHeld } from "../../model/summary";
 import { hostKernel, requireLinux } from "../../native/host";
@@ -36,15 +36,27 @@ export function register(program: Command): void {
     });
 }
 
-const jsonOf = ({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread }: Status): object => ({
-  pid,
-  ppid,
-  name,
-  uid: uid.effective,
-  ...sets,
-  noNewPrivs: noNewPrivs ?? null,
-  kernelThread: isKernelThread,
-});
+/** Processes with the same sets share one object, so it is spelled in hex once. */
+const spelled = new WeakMap<FiveSets, Record<SetName, string>>();
+
+function jsonOf({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread: kernelThread }: Status): object {
+  const hex = spelled.get(sets) ?? (JSON.parse(JSON.stringify(sets)) as Record<SetName, string>);
+  spelled.set(sets, hex);
+  const { effective, permitted, inheritable, bounding, ambient } = hex;
+  return {
+    pid,
+    ppid,
+    name,
+    uid: uid.effective,
+    effective,
+    permitted,
+    inheritable,
+    bounding,
+    ambient,
+    noNewPrivs: noNewPrivs ?? null,
+    kernelThread,
+  };
+}
 
 async function showAll({ json, all }: Flags): Promise<void> {
   const { processes, unreadable } = await listProcesses();

@@ -41,7 +41,7 @@ export function readStatusIn(folder: string): Status {
     // One read gives the whole file if the buffer holds it; only a long list of groups does not fit.
     for (;;) {
       const length = readSync(fd, buffer, 0, buffer.length, 0);
-      if (length < buffer.length) return parseStatus(buffer.subarray(0, length));
+      if (length < buffer.length) return parseStatus(buffer, length);
       buffer = Buffer.allocUnsafeSlow(buffer.length * 4);
     }
   } finally {
@@ -52,55 +52,52 @@ export function readStatusIn(folder: string): Status {
 export const readStatus = (pid: number | "self" | "thread-self"): Status =>
   orFail(`Cannot read process ${pid}`, () => readStatusIn(`/proc/${pid}`));
 
-export function parseStatus(bytes: Buffer): Status {
-  const text = bytes.toString("latin1");
-  // Fields are asked for in the kernel's order, so each search starts where the last one ended.
-  let cursor = text.indexOf("\n");
-  const nameEnd = cursor;
-  const optional = (label: string): string | undefined => {
-    const at = text.indexOf(label, cursor);
-    if (at < 0) return undefined;
-    const end = text.indexOf("\n", at + label.length);
-    cursor = end < 0 ? text.length : end;
-    return text.slice(at + label.length, cursor);
-  };
-  const field = (label: string): string => optional(label) ?? malformed(`has no ${label.trim()} line`);
+export function parseStatus(bytes: Buffer, length = bytes.length): Status {
+  const text = bytes.toString("latin1", 0, length);
   if (!text.startsWith("Name:\t")) malformed("does not start with a name");
+  const nameEnd = text.indexOf("\n");
+  const fields = new Fields(text);
 
-  const isZombie = /^[ZX]/.test(field("\nState:\t"));
-  const pid = integer(field("\nPid:\t"));
-  const ppid = integer(field("\nPPid:\t"));
-  const tracerPid = integer(field("\nTracerPid:\t"));
-  const uid = idsOf(field("\nUid:\t"));
-  const gid = idsOf(field("\nGid:\t"));
-  const groups = groupsOf(field("\nGroups:\t"));
+  const state = fields.required("\nState:\t");
+  const isZombie = state.startsWith("Z") || state.startsWith("X");
+  const pid = integer(fields.required("\nPid:\t"));
+  const ppid = integer(fields.required("\nPPid:\t"));
+  const tracerPid = integer(fields.required("\nTracerPid:\t"));
+  const { uid, gid, groups } = identityOf(fields.lines("\nUid:\t", "\nGroups:\t"));
   // Older kernels have no Kthread line; there, only kernel threads and zombies have no memory.
-  const kthread = optional("\nKthread:\t");
-  const isKernelThread = kthread === undefined ? !isZombie && optional("\nVmSize:") === undefined : kthread === "1";
-  const threads = integer(field("\nThreads:\t"));
-  const inheritable = setOf(field("\nCapInh:\t"));
-  const permitted = setOf(field("\nCapPrm:\t"));
-  const effective = setOf(field("\nCapEff:\t"));
-  const bounding = setOf(field("\nCapBnd:\t"));
-  const ambient = setOf(optional("\nCapAmb:\t") ?? "0");
-  const noNewPrivs = optional("\nNoNewPrivs:\t");
-  const seccomp = SECCOMP_MODES[Number(optional("\nSeccomp:\t"))] ?? "off";
+  const kthread = fields.optional("\nKthread:\t");
+  const isKernelThread = kthread === undefined ? !isZombie && !text.includes("\nVmSize:") : kthread === "1";
+  const threads = integer(fields.required("\nThreads:\t"));
+  const { sets, noNewPrivs, seccomp } = privilegesOf(fields.lines("\nCapInh:\t", "\nSeccomp:\t"));
 
-  return {
-    pid,
-    ppid,
-    name: unescapeName(fromOsBytes(bytes, "Name:\t".length, nameEnd)),
-    uid,
-    gid,
-    groups,
-    sets: { effective, permitted, inheritable, bounding, ambient },
-    noNewPrivs: noNewPrivs === undefined ? undefined : noNewPrivs === "1",
-    seccomp,
-    tracerPid,
-    threads,
-    isZombie,
-    isKernelThread,
-  };
+  const name = unescapeName(fromOsBytes(bytes, "Name:\t".length, nameEnd));
+  return { pid, ppid, name, uid, gid, groups, sets, noNewPrivs, seccomp, tracerPid, threads, isZombie, isKernelThread };
+}
+
+/** Fields are asked for in the kernel's order, so each search starts where the last one ended. */
+class Fields {
+  private cursor = 0;
+
+  constructor(private readonly text: string) {}
+
+  optional(label: string): string | undefined {
+    const at = this.text.indexOf(label, this.cursor);
+    if (at < 0) return undefined;
+    const end = this.text.indexOf("\n", at + label.length);
+    this.cursor = end < 0 ? this.text.length : end;
+    return this.text.slice(at + label.length, this.cursor);
+  }
+
+  required(label: string): string {
+    return this.optional(label) ?? malformed(`has no ${label.trim()} line`);
+  }
+
+  /** From one line through another, or through the end if there is no such line. */
+  lines(first: string, last: string): string {
+    const { length } = this.required(first);
+    const start = this.cursor - length - first.length;
+    return this.text.slice(start, this.optional(last) === undefined ? undefined : this.cursor);
+  }
 }
 
 const SECCOMP_MODES = ["off", "strict", "filter"] as const;
@@ -116,7 +113,7 @@ function integer(text = ""): number {
 
 /** The kernel escapes newlines and backslashes in a name, and nothing else. */
 const unescapeName = (name: string): string =>
-  name.replace(/\\([n\\])/g, (_, letter) => (letter === "n" ? "\n" : "\\"));
+  !name.includes("\\") ? name : name.replace(/\\([n\\])/g, (_, letter) => (letter === "n" ? "\n" : "\\"));
 
 /** Thousands of processes share a handful of values, so each is parsed and stored once. */
 function shared<T>(parse: (text: string) => T): (text: string) => T {
@@ -131,9 +128,28 @@ function shared<T>(parse: (text: string) => T): (text: string) => T {
   };
 }
 
-const setOf = shared((hex) => CapSet.fromHex(hex));
-const groupsOf = shared((text) => text.match(/\d+/g)?.map(Number) ?? []);
-const idsOf = shared((text): Ids => {
+function idsOf(text: string): Ids {
   const [real, effective, saved, filesystem] = text.split("\t");
   return { real: integer(real), effective: integer(effective), saved: integer(saved), filesystem: integer(filesystem) };
+}
+
+const identityOf = shared((lines) => {
+  const fields = new Fields(lines);
+  const [uid, gid] = [idsOf(fields.required("\nUid:\t")), idsOf(fields.required("\nGid:\t"))];
+  return { uid, gid, groups: fields.required("\nGroups:\t").match(/\d+/g)?.map(Number) ?? [] };
+});
+
+const privilegesOf = shared((lines) => {
+  const fields = new Fields(lines);
+  const inheritable = CapSet.fromHex(fields.required("\nCapInh:\t"));
+  const permitted = CapSet.fromHex(fields.required("\nCapPrm:\t"));
+  const effective = CapSet.fromHex(fields.required("\nCapEff:\t"));
+  const bounding = CapSet.fromHex(fields.required("\nCapBnd:\t"));
+  const ambient = CapSet.fromHex(fields.optional("\nCapAmb:\t") ?? "0");
+  const noNewPrivs = fields.optional("\nNoNewPrivs:\t");
+  return {
+    sets: { effective, permitted, inheritable, bounding, ambient },
+    noNewPrivs: noNewPrivs === undefined ? undefined : noNewPrivs === "1",
+    seccomp: SECCOMP_MODES[Number(fields.optional("\nSeccomp:\t"))] ?? "off",
+  };
 });

@@ -5,12 +5,9 @@ import { koffi } from "./koffi";
 
 const library = koffi.load(null);
 
-/** Binds a function on first use, which keeps start-up short. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- they restate the C prototype
-export function bind<Args extends unknown[], Result = number>(prototype: string): (...args: Args) => Result {
-  let bound: ((...args: Args) => Result) | undefined;
-  return (...args) => (bound ??= library.func(prototype) as (...args: Args) => Result)(...args);
-}
+export const bind = <Args extends unknown[], Result = number>(prototype: string): ((...args: Args) => Result) =>
+  library.func(prototype) as (...args: Args) => Result;
 
 export const lastErrnoNumber = (): number => koffi.errno();
 export const lastErrno = (): string => errnoName(koffi.errno());

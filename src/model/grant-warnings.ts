@@ -3,7 +3,7 @@ import { CapSet } from "./cap-set";
 import { CATALOG } from "./catalog";
 import type { FileCaps } from "./file-caps";
 import type { Kernel } from "./kernel";
-import { listNames } from "./summary";
+import { asGoodAsRoot, listNames } from "./summary";
 
 export interface Warning {
   readonly code: keyof typeof CHECKS;
@@ -15,6 +15,8 @@ export interface Grant {
   /** Undefined when the attribute is being removed. */
   readonly after: FileCaps | undefined;
   readonly fileName: string;
+  /** Whether Capscope itself runs on this file, as it does on a desktop editor's executable. */
+  readonly isOwnRuntime: boolean;
   /** The real path, if the user named a symlink. */
   readonly symlinkTarget: string | undefined;
   /** From the file's `#!` line. */
@@ -32,7 +34,7 @@ const AMBIENT = 'Use ambient capabilities instead: "Run with Capabilities…", o
 
 /** Programs that run whatever code they are handed, with an optional version, as in python3.11. */
 const INTERPRETERS =
-  /^(node(js)?|deno|bun|electron|(python|pypy)([\d.]+[dmt]*)?|java|dotnet|mono|(perl|ruby|php(-fpm|-cgi)?|lua(jit)?|tclsh|guile)-?[\d.]*|beam\.smp|julia|Rscript|pwsh|(ba|da|a|z|k|fi|tc)?sh|busybox|[gm]?awk|env)$/;
+  /^(node(js)?-?[\d.]*|deno|bun|electron|(python|pypy)([\d.]+[dmt]*)?|java|dotnet|mono|(perl|ruby|php(-fpm|-cgi)?|lua(jit)?|tclsh|guile)-?[\d.]*|beam\.smp|julia|Rscript|pwsh|(ba|da|a|z|k|fi|tc)?sh|busybox|[gm]?awk|env)$/;
 
 const everything = (caps: FileCaps | undefined): CapSet => caps?.permitted.union(caps.inheritable) ?? CapSet.empty;
 
@@ -86,18 +88,18 @@ const CHECKS = {
   ),
 
   "shared-interpreter": whenGranting(
-    ({ fileName }) =>
-      INTERPRETERS.test(fileName) &&
+    ({ fileName, isOwnRuntime }) =>
+      (isOwnRuntime || INTERPRETERS.test(fileName)) &&
       `${fileName} runs whatever code it is given, so every script of every user would get these capabilities. ${AMBIENT}`,
   ),
 
   "as-good-as-root": whenGranting(({ kernel }, after) => {
-    const rootLike = CATALOG.filter(({ number, risk }) => risk === "root" && after.permitted.has(number));
-    const [first] = rootLike;
+    const rootLike = asGoodAsRoot(after.permitted);
+    const [first] = [...rootLike].map((capability) => CATALOG[capability]);
     if (!first) return false;
-    const names = listNames(CapSet.of(...rootLike.map(({ number }) => number)), kernel, 4);
+    const names = listNames(rootLike, kernel, 4);
     const narrower = first.narrower.length > 0 ? `Perhaps ${first.narrower.join(" or ")} is enough. ` : "";
-    const verdict = `${names} ${rootLike.length > 1 ? "are" : "is"} as good as root, for every user who can run this file.`;
+    const verdict = `${names} ${rootLike.size > 1 ? "are" : "is"} as good as root, for every user who can run this file.`;
     return `${verdict} ${first.danger} ${narrower}${AMBIENT}`;
   }),
 
@@ -124,6 +126,13 @@ const CHECKS = {
     (_, { rootid }) =>
       rootid !== null &&
       `This has no effect here: it applies only in a user namespace whose root is user ${rootid}. Leave out the rootid to grant it here.`,
+  ),
+
+  "rootid-removed": whenGranting(
+    ({ before }, { rootid }) =>
+      rootid === null &&
+      typeof before?.rootid === "number" &&
+      `This widens the grant: it applied only where root is user ${before.rootid}, and will now apply everywhere.`,
   ),
 } satisfies Record<string, (grant: Grant) => string | false | undefined>;
 

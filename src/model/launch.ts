@@ -4,7 +4,7 @@ import type { FiveSets } from "./cap-state";
 import { CapscopeError } from "./errors";
 import type { Kernel } from "./kernel";
 import { SECUREBITS, securebitNames } from "./securebits";
-import { listNames, summarize } from "./summary";
+import { asGoodAsRoot, listNames, summarize } from "./summary";
 
 export interface Identity {
   readonly uid: number;
@@ -47,24 +47,29 @@ export function securebitsFor(launch: Launch, launcher: Launcher): number {
 }
 
 /** Throws if no privilege could make the launch work. */
-export function checkPossible(launch: Launch, { sets }: Launcher, kernel: Kernel): void {
-  const refuse = (missing: CapSet, why: string): void => {
-    if (!missing.isEmpty) throw new CapscopeError("unsupported", `Cannot grant ${listNames(missing, kernel)}: ${why}.`);
+export function checkPossible(launch: Launch, launcher: Launcher, kernel: Kernel): void {
+  const { sets } = launcher;
+  const refuse = (missing: CapSet, what: string, why: string): void => {
+    if (!missing.isEmpty) throw new CapscopeError("unsupported", `${what} ${listNames(missing, kernel)}: ${why}.`);
   };
+  const outside = "it is outside the bounding set here, which not even root can widen";
   const bounding = launch.bounding ?? CapSet.empty;
-  refuse(launch.caps.union(bounding).minus(kernel.all), "this kernel has no such capability");
-  refuse(
-    launch.caps.minus(sets.inheritable).union(bounding).minus(sets.bounding),
-    "it is outside the bounding set here, which not even root can widen",
-  );
+  refuse(launch.caps.union(bounding).minus(kernel.all), "Cannot grant", "this kernel has no such capability");
+  refuse(launch.caps.minus(sets.inheritable).union(bounding).minus(sets.bounding), "Cannot grant", outside);
+  for (const [missing, purpose] of unmetNeeds(launch, launcher)) {
+    refuse(missing.minus(sets.bounding).minus(sets.inheritable), `To ${purpose}, this process lacks`, outside);
+  }
 }
 
 /** What the launcher must be permitted and is not, each as "SETUID (to change user)". */
-export function privilegesLacking(launch: Launch, launcher: Launcher): string[] {
+export const privilegesLacking = (launch: Launch, launcher: Launcher): string[] =>
+  unmetNeeds(launch, launcher).map(([missing, purpose]) => `${listNames(missing, undefined, 5)} (to ${purpose})`);
+
+function unmetNeeds(launch: Launch, launcher: Launcher): [missing: CapSet, purpose: string][] {
   const { sets, identity } = launcher;
-  const need = (when: boolean, capabilities: CapSet, purpose: string): string[] => {
+  const need = (when: boolean, capabilities: CapSet, purpose: string): [CapSet, string][] => {
     const missing = capabilities.minus(sets.permitted);
-    return when && !missing.isEmpty ? [`${listNames(missing, undefined, 5)} (to ${purpose})`] : [];
+    return when && !missing.isEmpty ? [[missing, purpose]] : [];
   };
   return [
     ...need(true, launch.caps, "hand on"),
@@ -73,6 +78,15 @@ export function privilegesLacking(launch: Launch, launcher: Launcher): string[] 
     ...need(launch.bounding?.equals(sets.bounding) === false, CapSet.of("SETPCAP"), "shrink the bounding set"),
     ...need(securebitsFor(launch, launcher) !== launcher.securebits, CapSet.of("SETPCAP"), "set securebits"),
   ];
+}
+
+/** What the person who confirms a launch must know about the program's power. */
+export function cautionAbout({ identity, caps }: Launch, kernel: Kernel): string {
+  if (identity.uid === 0) return "⚠ The program itself runs as root, who owns the system's files.";
+  const rootLike = asGoodAsRoot(caps);
+  return rootLike.isEmpty
+    ? "Root's other privileges are given up before it starts."
+    : `⚠ With ${listNames(rootLike, kernel, 4)}, the program is as good as root.`;
 }
 
 /** "as nobody, holding NET_BIND_SERVICE, under no_new_privs". */

@@ -1,5 +1,5 @@
 // Sets in few words, for people.
-import type { CapSet } from "./cap-set";
+import { CapSet } from "./cap-set";
 import type { FiveSets } from "./cap-state";
 import { type Naming, shortNameOf } from "./capability";
 import { CATALOG, type Risk } from "./catalog";
@@ -43,6 +43,10 @@ export function riskOf(set: CapSet): Risk | undefined {
   const risks = new Set([...set].map((capability) => CATALOG[capability]?.risk));
   return (["root", "high", "moderate", "low"] as const).find((risk) => risks.has(risk));
 }
+
+/** The members with which their holder can become root. */
+export const asGoodAsRoot = (set: CapSet): CapSet =>
+  CapSet.of(...[...set].filter((capability) => CATALOG[capability]?.risk === "root"));
 
 /** "1 file", "2 files". */
 export const counted = (count: number, one: string, many = `${one}s`): string =>

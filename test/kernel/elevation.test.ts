@@ -77,6 +77,13 @@ describe("a launch through sudo", () => {
     assert.deepEqual([status, fs.readFileSync(`${folder}/uids`, "utf8")], [0, `${USER.uid}\n`]);
   });
 
+  it("hands the program no descriptor of ours, and warns of a set that is as good as root", async () => {
+    const terminal = inTerminal(["ls", "-m", "/proc/self/fd"], { job: { options: { caps: "setuid" } } });
+    await terminal.answer(/With SETUID, the program is as good as root.*password for/s, `${USER.password}\n`);
+    // The fourth is the one with which ls reads the folder.
+    assert.match((await terminal.ended()).screen, /^0, 1, 2, 3\s*$/m);
+  });
+
   it("takes a program's failure for the program's, not for sudo's", async () => {
     const terminal = inTerminal(["sh", "-c", "echo 1 incorrect password attempt >&2; exit 1"]);
     await terminal.answer(/password for/, `${USER.password}\n`);

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { dirname } from "node:path";
 import { fileCapsOf } from "../../src/model/file-caps";
 import { parseText } from "../../src/model/formats/text";
+import { equivalentCommand } from "../../src/native/action/equivalent";
 import { applyChange, planChange } from "../../src/native/files/change";
 import { planUndo, UndoLog } from "../../src/native/files/undo-log";
 import { hostKernel } from "../../src/native/host";
@@ -68,13 +69,32 @@ describe("capscope file set and remove", () => {
     assert.equal(getcap(file), "");
   });
 
+  it("changes a symlink's target when told to follow", () => {
+    const file = copyProgram(`${scratch()}/tool`);
+    fs.symlinkSync(file, `${file}.link`);
+    capscope(["file", "set", "--follow", "cap_kill=p", `${file}.link`]);
+    assert.equal(getcap(file), "cap_kill=p");
+  });
+
+  it("offers a setcap command that is safe to paste, whatever the name", async () => {
+    const file = copyProgram(`${scratch()}/it's\x1b[201~\x03$(x)`);
+    const { request } = await plan(file, "cap_kill=p");
+    const line = equivalentCommand({ action: "write-attributes", writes: [request] }, "sudo").replace(/^sudo /, "");
+    assert.match(line, /^[ -~]+$/);
+    output("bash", "-c", line);
+    assert.equal(getcap(file), "cap_kill=p");
+  });
+
   it("names the cause of a refusal, and leaves the old attribute", () => {
     const folder = scratch();
     const file = copyProgram(`${folder}/tool`, { caps: "cap_kill=p" });
     output("mkfifo", `${folder}/pipe`);
+    fs.symlinkSync(file, `${folder}/link`);
     for (const [text, path, prefix, cause] of [
       ["cap_bpf=p", file, AS_NOBODY, "this process lacks SETFCAP"],
       ["cap_bpf=ep cap_kill=p", file, [], 'Add "e" to KILL'],
+      ["cap_bpf=p", file, ["setpriv", "--bounding-set=-setfcap"], "lacks SETFCAP, even for root"],
+      ["cap_bpf=p", `${folder}/link`, [], `is a symlink to ${file}`],
       ["cap_bpf=p", folder, [], "is a folder"],
       ["cap_bpf=p", `${folder}/pipe`, [], "is a device, pipe or socket"],
       ["cap_bpf=p", `${folder}/missing`, [], "no such file"],
@@ -134,6 +154,9 @@ describe("warnings before a write", () => {
     assert.deepEqual(codes("cap_kill=ep", `${folder}/script`), ["script"]);
     assert.deepEqual(codes("cap_kill=ep", `${folder}/app.jar`), ["not-a-program"]);
     assert.deepEqual(codes("cap_kill=ep", `${folder}/link`), ["symlink", "shared-interpreter"]);
+    assert.deepEqual(codes("cap_kill=ep", copyProgram(`${folder}/node-22`)), ["shared-interpreter"]);
+    output("setcap", "-n", "100000", "cap_kill=ep", `${folder}/had`);
+    assert.deepEqual(codes("cap_kill=ep", `${folder}/had`), ["rootid-removed"]);
     assert.deepEqual(codes("cap_setuid=ep", plain), ["as-good-as-root"]);
     assert.deepEqual(codes("=", plain), ["empty-attribute"]);
     assert.deepEqual(codes("62=ep", plain), ["unknown-to-kernel"]);

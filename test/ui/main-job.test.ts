@@ -88,6 +88,11 @@ describe("the installed extension, as root", () => {
     await filterBy("again");
     await editor.row(/^again: \d+ · nobody · KILL, NET_RAW/).waitFor();
     await editor.row(`again: ${pid} · nobody · NET_RAW`).waitFor();
+
+    // Closing a program's terminal is no error.
+    await editor.command("Terminal: Kill All Terminals");
+    await editor.row(/^again: \d+ · nobody · KILL, NET_RAW/).waitFor({ state: "detached" });
+    assert.equal(await editor.page.locator(".notification-toast").count(), 0);
   });
 
   it("explains CAP_NET_RAW in a C file", async () => {

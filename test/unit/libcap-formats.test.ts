@@ -86,6 +86,8 @@ describe("decoding what was pasted", () => {
     ["'cap_net_raw+ep'", "text"],
     ["/usr/bin/ping = cap_net_raw+ep", "text"],
     ["build/ping cap_net_raw=ep", "text"],
+    ["ping cap_net_raw=ep", "text"],
+    ["/opt/my app/ping cap_net_raw=ep", "text"],
     ["4242: cap_net_raw=ep", "text"],
     ["^cap_net_raw", "iab"],
     ["0x0100000200200000000000000000000000000000", "xattr"],
@@ -102,6 +104,10 @@ describe("decoding what was pasted", () => {
 
   it("keeps the rootid that getcap -n prints", () => {
     assert.equal(decode("/bin/x cap_net_raw=ep [rootid=100000]", CATALOG_KERNEL).file.rootid, 100000);
+  });
+
+  it("does not take a clause with no flags for a file name", () => {
+    assert.throws(() => decode("cap_kill cap_chown=p", CATALOG_KERNEL), /does not say which sets/);
   });
 
   it("points into the input as it was pasted", () => {

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
+import { CapscopeError } from "../../model/errors";
 import { describeFileCaps, type FileCaps, fileCapsOf, fileText } from "../../model/file-caps";
 import { parseText } from "../../model/formats/text";
 import { present, type Reading } from "../../model/reading";
@@ -15,6 +16,7 @@ interface Flags {
   readonly json?: boolean;
   readonly recursive?: boolean;
   readonly dryRun?: boolean;
+  readonly follow?: boolean;
   readonly rootid?: number;
 }
 
@@ -33,6 +35,7 @@ export function register(program: Command): void {
     .argument("<text>", "capability text, such as cap_net_raw=ep")
     .argument("<path>")
     .option("--rootid <uid>", "apply only in user namespaces whose root is this user", parseId)
+    .option("--follow", "if the path is a symlink, change its target")
     .option("--dry-run", "show the change and its warnings, and write nothing")
     .option("--json", "print JSON")
     .action((text: string, path: string, flags: Flags) =>
@@ -42,6 +45,7 @@ export function register(program: Command): void {
     .command("remove")
     .description("remove a file's capabilities")
     .argument("<path>")
+    .option("--follow", "if the path is a symlink, change its target")
     .option("--dry-run", "show the change, and write nothing")
     .option("--json", "print JSON")
     .action((path: string, flags: Flags) => change(path, null, flags));
@@ -72,9 +76,12 @@ async function scan(paths: string[], recursive = false): Promise<ScanResult> {
   }
 }
 
-async function change(path: string, wanted: FileCaps | null, { dryRun, json }: Flags): Promise<void> {
+async function change(path: string, wanted: FileCaps | null, { dryRun, follow, json }: Flags): Promise<void> {
   const plan = await planChange(path, wanted, sys);
   const { file, warnings } = plan;
+  if (!dryRun && !follow && warnings.some(({ code }) => code === "symlink")) {
+    throw new CapscopeError("unsupported", `${path} is a symlink to ${file.path}. Name that file, or add --follow.`);
+  }
   if (!json) for (const { message } of warnings) printWarning(message);
   const after = dryRun || changesNothing(plan) ? plan.after : (await applyChange(plan, sys)).caps;
 

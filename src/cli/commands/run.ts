@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { requireLinux } from "../../native/host";
 import { resolveLaunch, statusOfFailedLaunch } from "../../native/launch-options";
 import { readSurroundings } from "../../native/proc/surroundings";
 import { type LaunchFlags, launchOptionsOf, withLaunchOptions } from "../arguments";
@@ -14,6 +15,9 @@ export function register(program: Command): void {
 
 async function run(command: string[], flags: LaunchFlags): Promise<void> {
   try {
+    requireLinux();
+    // First, because looking up a user can open sockets that are not for the program.
+    (await import("../../native/sys/exec")).keepInheritedDescriptors();
     const launch = await resolveLaunch(launchOptionsOf(flags), command, sys);
     const { become } = await import("../../native/sys/launch");
     become(launch, readSurroundings());

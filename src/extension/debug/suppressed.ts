@@ -1,6 +1,7 @@
 // Warns when a debugger will keep a program from gaining its file capabilities.
 import { basename, resolve } from "node:path";
 import * as vscode from "vscode";
+import type { FileCaps } from "../../model/file-caps";
 import { valueOf } from "../../model/reading";
 import { listNames } from "../../model/summary";
 import { inspectFile } from "../../native/files/inspect";
@@ -8,6 +9,22 @@ import type { Syscalls } from "../../native/helper/protocol";
 import { readStatus } from "../../native/proc/status";
 import { inert } from "../../views/inert";
 import { copy } from "../shared/input";
+
+/** A program that is missing is the debugger's to report. */
+const capsOfProgram = (program: string, folder: string, sys: Syscalls): Promise<FileCaps | undefined> =>
+  inspectFile(resolve(folder, program), sys).then(
+    ({ caps }) => valueOf(caps),
+    () => undefined,
+  );
+
+/** For a session with "capscope": any attribute on the program empties the ambient set that carries them. */
+export async function warnIfAmbientIsLost(program: string, folder: string, sys: Syscalls): Promise<void> {
+  if (!(await capsOfProgram(program, folder, sys))) return;
+  const message =
+    `${basename(program)} has file capabilities, so it gets only those that are also in "capscope". ` +
+    "Remove them to debug with just the launch configuration's.";
+  await vscode.window.showWarningMessage(inert(message));
+}
 
 export async function warnIfSuppressed(
   program: string,
@@ -18,9 +35,7 @@ export async function warnIfSuppressed(
   // The debugger is the editor's child. With SYS_PTRACE it suppresses nothing, and it never takes what is already held.
   const { effective, permitted } = readStatus("self").sets;
   if (effective.has("SYS_PTRACE")) return;
-  // A program that is missing is the debugger's to report.
-  const file = await inspectFile(resolve(folder, program), sys).catch(() => undefined);
-  const wanted = file && valueOf(file.caps)?.permitted;
+  const wanted = (await capsOfProgram(program, folder, sys))?.permitted;
   if (!wanted || wanted.isSubsetOf(permitted)) return;
 
   const setting = `"capscope": ${JSON.stringify({ caps: wanted.names() })}`;

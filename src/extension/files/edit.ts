@@ -97,11 +97,12 @@ export class FileEditor {
       void vscode.window.showInformationMessage(inert(`${basename(change.file.path)} already has ${textOf(change)}.`));
       return false;
     }
-    const kept = isUndo ? undefined : this.kept.find(change.file.path);
+    const caps = valueOf(change.after);
+    // Undoing a re-apply leaves the file with nothing, and that is a drift to show, not a new wish.
+    const kept = isUndo && caps?.rootid !== null ? undefined : this.kept.find(change.file.path);
     const note = kept && 'The "capscope.keep" setting for this file will change to match.';
     await this.writer.write([change], { title, button, note, isUndo });
 
-    const caps = valueOf(change.after);
     if (kept) await (caps ? this.kept.keep(kept.path, caps) : this.kept.stopKeeping(kept));
     return true;
   }

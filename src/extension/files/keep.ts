@@ -62,16 +62,21 @@ export class KeptFiles {
     this.subscriptions.dispose();
   }
 
+  /** Edits one level of the setting, so that a user's own entries never get into the repository's file. */
   private async edit(folder: string, key: string, text: string | undefined): Promise<void> {
     const uri = vscode.Uri.file(folder);
-    const current = entriesOf(uri);
-    if (!current)
-      throw new CapscopeError("invalid-input", `${NOT_AN_OBJECT} Mend it in the workspace's settings first.`);
+    if (!entriesOf(uri)) throw new CapscopeError("invalid-input", `${NOT_AN_OBJECT} Mend it in the settings first.`);
+    const settings = vscode.workspace.getConfiguration("capscope", uri);
+    const values = settings.inspect<object>("keep");
+    const levels = [
+      { target: vscode.ConfigurationTarget.WorkspaceFolder, current: values?.workspaceFolderValue },
+      { target: vscode.ConfigurationTarget.Workspace, current: values?.workspaceValue },
+      { target: vscode.ConfigurationTarget.Global, current: values?.globalValue },
+    ] as const;
+    const { target, current } = levels.find((level) => Object.hasOwn(level.current ?? {}, key)) ?? levels[0];
+
     const entries = Object.entries({ ...current, [key]: text }).filter(([, value]) => value !== undefined);
-    const value = entries.length > 0 ? Object.fromEntries(entries) : undefined;
-    await vscode.workspace
-      .getConfiguration("capscope", uri)
-      .update("keep", value, vscode.ConfigurationTarget.WorkspaceFolder);
+    await settings.update("keep", entries.length > 0 ? Object.fromEntries(entries) : undefined, target);
     await this.refresh();
   }
 }

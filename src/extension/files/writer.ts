@@ -5,7 +5,7 @@ import { WriteResultsSchema } from "../../native/action/protocol";
 import { check } from "../../native/check";
 import { applyChange, type Change, verifyChange } from "../../native/files/change";
 import type { FileInfo } from "../../native/files/inspect";
-import { canSetFileCaps } from "../../native/files/refusals";
+import { canSetFileCaps, isSetfcapOutOfReach, writeRefusal } from "../../native/files/refusals";
 import { isUndoable, type UndoLog } from "../../native/files/undo-log";
 import type { Syscalls } from "../../native/helper/protocol";
 import { describeChange } from "../../views/files/change-text";
@@ -31,6 +31,7 @@ export class FileWriter {
   /** One confirmation and one password for all. A file that fails does not stop the others, and is then thrown. */
   async write(changes: readonly Change[], { title, button, note, isUndo }: WriteOptions): Promise<void> {
     requireTrust();
+    if (changes[0] && isSetfcapOutOfReach()) throw writeRefusal(changes[0].file.path, "EPERM");
     const action: Action = {
       request: { action: "write-attributes", writes: changes.map(({ request }) => request) },
       lacking: canSetFileCaps() ? [] : ["SETFCAP"],

@@ -4,12 +4,15 @@ import * as vscode from "vscode";
 import { CapSet } from "../../model/cap-set";
 import { CapscopeError } from "../../model/errors";
 import { formatList } from "../../model/formats/list";
+import { cautionAbout } from "../../model/launch";
 import { printable } from "../../model/printable";
 import { valueOf } from "../../model/reading";
 import { planLaunch } from "../../native/action/plan";
+import { hasOurPaths, viewpointOf } from "../../native/exec/viewpoint";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel } from "../../native/host";
 import type { LaunchOptions } from "../../native/launch-options";
+import { readUserNamespace } from "../../native/proc/user-namespace";
 import { readDetails, readProcessLink } from "../../native/proc/details";
 import type { ProcessRef } from "../../native/proc/processes";
 import { type Action, confirmAction, runAction } from "../shared/actions";
@@ -30,11 +33,12 @@ export async function confirmLaunch(
   options: LaunchOptions,
   command: readonly string[],
   sys: Syscalls,
+  cwd?: string,
 ): Promise<Action> {
   const { launch, lacking, summary } = await planLaunch(options, command, sys);
   const action: Action = { request: { action: "launch", launch }, lacking };
   if (lacking.length > 0) {
-    const detail = `This runs ${summary}. Root's privileges are given up before it starts.`;
+    const detail = `This runs ${summary}${cwd ? `, in ${printable(cwd)}` : ""}.\n\n${cautionAbout(launch, hostKernel())}`;
     await confirmAction(action, {
       title: `Run ${basename(command[0] ?? "")} with capabilities?`,
       detail,
@@ -51,11 +55,10 @@ export async function launch(
   cwd: string | undefined,
   sys: Syscalls,
 ): Promise<void> {
-  const action = await confirmLaunch(options, command, sys);
+  cwd ??= vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
+  const action = await confirmLaunch(options, command, sys, cwd);
   const name = basename(command[0] ?? "");
-  void reportingErrors(() =>
-    runAction({ ...action, name, cwd: cwd ?? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath, hold: true }),
-  );
+  void reportingErrors(() => runAction({ ...action, name, cwd, hold: true }));
 }
 
 /** Gives what the user chose, to start from next time. */
@@ -70,18 +73,26 @@ export async function askAndLaunch(draft: Draft, sys: Syscalls): Promise<Draft> 
 
 /** Explains that a running process cannot be changed, and describes a new one like it. */
 export async function draftFromProcess(process: ProcessRef, sys: Syscalls): Promise<Draft> {
-  const { status, commandLine, executable } = await readDetails(process, sys);
+  const { status, commandLine, executable, userNamespace } = await readDetails(process, sys);
   const verdict = "Linux lets no one, not even root, change the capabilities of another process.";
+  const refusal = (why: string): CapscopeError => new CapscopeError("unsupported", `${verdict} ${status.name} ${why}.`);
+
   const [name, ...args] = valueOf(commandLine) ?? [];
-  if (!name) throw new CapscopeError("unsupported", `${verdict} ${status.name} has no command line to start again.`);
-
-  const detail =
-    `Capscope can start the command line of ${printable(status.name)} (${status.pid}) again, with the capabilities ` +
-    "that you choose and the editor's environment. The running process is left alone.";
-  answered(await vscode.window.showInformationMessage(verdict, { modal: true, detail }, "Start Again…"));
-
+  if (!name) throw refusal("has no command line to start again");
   // A login shell calls itself "-bash", and servers rewrite their name to show their state.
   const program = /^-|: /.test(name) ? (valueOf(executable)?.path ?? name) : name;
   const cwd = valueOf(readProcessLink(status.pid, "cwd"));
+  if (cwd === undefined && /^[^/].*\//s.test(program))
+    throw refusal(`was started as ${program}, in a folder that you cannot see`);
+  const isElsewhere = valueOf(userNamespace)?.isInitial !== valueOf(readUserNamespace("self"))?.isInitial;
+  if (isElsewhere || !hasOurPaths(viewpointOf(status.pid))) {
+    throw refusal("runs in a container or sandbox, so change the capabilities where that is configured");
+  }
+
+  const detail =
+    `Capscope can start the command line of ${printable(status.name)} (${status.pid}) again, in ` +
+    `${printable(cwd ?? "the workspace")}, with the capabilities that you choose and the editor's environment. ` +
+    "The running process is left alone.";
+  answered(await vscode.window.showInformationMessage(verdict, { modal: true, detail }, "Start Again…"));
   return { command: [program, ...args], caps: status.sets.permitted, uid: status.uid.effective, cwd };
 }

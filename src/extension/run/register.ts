@@ -3,28 +3,28 @@ import { CapSet } from "../../model/cap-set";
 import type { Syscalls } from "../../native/helper/protocol";
 import { command, reportingErrors } from "../shared/commands";
 import { pathIn, targetProcess } from "../shared/targets";
-import { askAndLaunch, type Draft, draftFromProcess } from "./launch";
-import { provideProfile } from "./profile";
-import { resolveTask } from "./tasks";
+import type { Draft } from "./launch";
 
 export function register(sys: Syscalls): vscode.Disposable {
   let last: Draft = { command: [], caps: CapSet.empty };
 
   return vscode.Disposable.from(
     command("capscope.run", "trust", async (argument) => {
+      const { askAndLaunch } = await import("./launch");
       const path = pathIn(argument);
       last = await askAndLaunch(path === undefined ? last : { ...last, command: [path] }, sys);
     }),
     command("capscope.changeProcess", "trust", async (argument) => {
+      const { askAndLaunch, draftFromProcess } = await import("./launch");
       const process = await targetProcess(argument, "Change Capabilities");
       await askAndLaunch(await draftFromProcess(process, sys), sys);
     }),
     vscode.tasks.registerTaskProvider("capscope", {
       provideTasks: () => [],
-      resolveTask: (task) => reportingErrors(() => resolveTask(task)),
+      resolveTask: (task) => reportingErrors(async () => (await import("./tasks")).resolveTask(task)),
     }),
     vscode.window.registerTerminalProfileProvider("capscope.shell", {
-      provideTerminalProfile: () => reportingErrors(() => provideProfile(sys)),
+      provideTerminalProfile: () => reportingErrors(async () => (await import("./profile")).provideProfile(sys)),
     }),
   );
 }

@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import type { Job } from "../../native/action/protocol";
 import { check } from "../../native/check";
 import { LaunchOptionsSchema } from "../../native/launch-options";
-import { distFile, RUN_AS_NODE } from "../../native/programs";
+import { distFile } from "../../native/programs";
 import { chosenElevator } from "../shared/actions";
 import { requireTrust } from "../shared/commands";
 
@@ -22,8 +22,15 @@ export function resolveTask({ definition, scope, name, problemMatchers }: vscode
   requireTrust();
   const { program, args, ...options } = check(DefinitionSchema, definition, `The task "${name}"`);
   const job: Job = { kind: "options", options, elevator: chosenElevator(), isConfirmed: false };
-  const words = [distFile("terminal.js"), JSON.stringify(job), program, ...args];
-  const execution = new vscode.ProcessExecution(process.execPath, words, { env: RUN_AS_NODE });
+  const words = [
+    distFile("enter.sh"),
+    process.execPath,
+    distFile("terminal.js"),
+    JSON.stringify(job),
+    program,
+    ...args,
+  ];
+  const execution = new vscode.ProcessExecution("/bin/sh", words);
   const task = new vscode.Task(
     definition,
     scope ?? vscode.TaskScope.Workspace,

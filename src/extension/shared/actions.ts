@@ -36,7 +36,9 @@ export async function confirmAction({ request, lacking }: Action, { title, detai
   const elevator = lacking.length > 0 ? chosenElevator() : undefined;
   const paragraphs = [detail];
   if (elevator) {
-    const asRoot = await offeringEquivalent(request, () => printable(joinWords(actionCommand(request, elevator))));
+    const asRoot = await offeringEquivalent(request, elevator, () =>
+      printable(joinWords(actionCommand(request, elevator))),
+    );
     paragraphs.push(`The editor lacks ${lacking.join(", ")}, so this will run as root, in a terminal:\n${asRoot}`);
   }
   const options = { modal: true, detail: paragraphs.join("\n\n") };
@@ -102,7 +104,7 @@ export async function prepareTerminal(
       }),
     );
   });
-  const outcome = offeringEquivalent(request, async () => {
+  const outcome = offeringEquivalent(request, elevator, async () => {
     const socket = await Promise.race([listener.accepted, neverConnected]).finally(() => {
       vscode.Disposable.from(...watching).dispose();
       listener.close();
@@ -125,11 +127,15 @@ const ELEVATION_FAILURES: readonly ErrorCode[] = [
   "no-new-privs",
 ];
 
-async function offeringEquivalent<T>(request: Request, run: () => T | Promise<T>): Promise<T> {
+async function offeringEquivalent<T>(
+  request: Request,
+  elevator: Elevator | undefined,
+  run: () => T | Promise<T>,
+): Promise<T> {
   try {
     return await run();
   } catch (error) {
-    if (!(error instanceof CapscopeError && ELEVATION_FAILURES.includes(error.code))) throw error;
-    throw new ElevationError(error, equivalentCommand(request, chosenElevator()));
+    if (!(elevator && error instanceof CapscopeError && ELEVATION_FAILURES.includes(error.code))) throw error;
+    throw new ElevationError(error, equivalentCommand(request, elevator));
   }
 }

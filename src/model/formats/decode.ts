@@ -23,6 +23,8 @@ export type Decoded =
 const MASK_LABEL = /^Cap(?:Inh|Prm|Eff|Bnd|Amb):\s*/;
 const ATTRIBUTE_LABEL = /^(?:# file: .*\s+)?security\.capability=/;
 const OWNER_LABEL = /^(?:\d+:|Current:|[^\s=/]*\/[^\s=]*)\s+/;
+/** A file name with no slash in it, or with spaces: words that are no part of capability text, before some that are. */
+const NAME_LABEL = /^(?:(?!cap_|\S*[,-][eip]*\s)[^\s=+]+\s+)+(?=\S*=)/i;
 const ROOTID_SUFFIX = /\s\[rootid=(\d+)\]$/;
 
 /** With a `format`, text and IAB are read exactly as libcap reads them. Without, labels and quotes may surround them. */
@@ -30,7 +32,11 @@ export function decode(input: string, kernel: Kernel, format?: Format): Decoded 
   if (format === "text" || format === "iab") return decodeAs(format, input, kernel);
 
   const unquoted = input.trim().replace(/^(["'])(.*)\1$/s, "$2");
-  const value = unquoted.replace(MASK_LABEL, "").replace(ATTRIBUTE_LABEL, "").replace(OWNER_LABEL, "");
+  const value = unquoted
+    .replace(MASK_LABEL, "")
+    .replace(ATTRIBUTE_LABEL, "")
+    .replace(OWNER_LABEL, "")
+    .replace(NAME_LABEL, "");
   try {
     const rootid = format ? null : ROOTID_SUFFIX.exec(value);
     if (rootid) {

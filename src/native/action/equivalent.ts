@@ -4,9 +4,11 @@ import { shortNameOf } from "../../model/capability";
 import { fileText } from "../../model/file-caps";
 import { decodeAttribute } from "../../model/formats/attribute";
 import type { Launch } from "../../model/launch";
+import { printable } from "../../model/printable";
 import { SECUREBITS, securebitNames } from "../../model/securebits";
 import { joinWords } from "../../model/shell-words";
 import { hostKernel } from "../host";
+import { toOsBytes } from "../os-string";
 import { traceCommand } from "../trace/equivalent";
 import { findElevator } from "./elevation";
 import type { Elevator, Request } from "./protocol";
@@ -15,8 +17,15 @@ import type { Elevator, Request } from "./protocol";
 export function equivalentCommand(request: Request, elevator: Elevator): string {
   const prefix = findElevator(elevator) ? [elevator] : [];
   return commandsOf(request)
-    .map((words) => joinWords([...prefix, ...words]))
+    .map((words) => [...prefix, ...words].map(forPasting).join(" "))
     .join(" && ");
+}
+
+/** Pasted into a terminal, a control character acts even inside quotes, so such a word is spelled out in bytes. */
+function forPasting(word: string): string {
+  if (printable(word) === word) return joinWords([word]);
+  const bytes = toOsBytes(word).toString("latin1");
+  return `$'${bytes.replace(/[^\w ./-]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`)}'`;
 }
 
 function commandsOf(request: Request): string[][] {

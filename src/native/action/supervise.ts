@@ -45,7 +45,10 @@ export async function supervise(request: Request, { elevator, editor, stdio }: S
   const leave = (signal: NodeJS.Signals): never => {
     listener.close();
     child.kill(signal);
-    process.exit(128 + constants.signals[signal]);
+    const status = 128 + constants.signals[signal];
+    // Closing its terminal is an ordinary way to end a program.
+    if (request.action === "launch" && seen.relayed) editor?.write(toLine({ type: "done", result: { status } }));
+    process.exit(status);
   };
   process.on("SIGINT", interrupt).on("SIGQUIT", interrupt).on("SIGHUP", leave).on("SIGTERM", leave);
   // A prompt must not outlive the window that asked for it: the password would start an action that nobody sees.

@@ -2,6 +2,7 @@
 import { writeSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { CapscopeError, messageOf } from "../../model/errors";
+import { cautionAbout } from "../../model/launch";
 import { printable } from "../../model/printable";
 import { joinWords } from "../../model/shell-words";
 import { actionCommand } from "../action/elevation";
@@ -11,6 +12,7 @@ import { failureReport, type Job, JobSchema, type Request, toLine } from "../act
 import { connectTo, send } from "../action/socket";
 import { supervise } from "../action/supervise";
 import { checkJson } from "../check";
+import { hostKernel } from "../host";
 import { readCommandLine } from "../proc/processes";
 import { inProcess } from "../sys/methods";
 
@@ -60,7 +62,7 @@ async function runOptions(
 
   try {
     const asRoot = joinWords(actionCommand(request, elevator));
-    say(`Capscope will run ${summary}.`);
+    say(`Capscope will run ${summary}.`, cautionAbout(launch, hostKernel()));
     if (!isConfirmed) {
       say(`The editor lacks ${lacking.join(", ")}, so this runs as root until the program starts:`, `  ${asRoot}`);
       if (!(await waitForEnter("Press Enter to go on, or Ctrl+C to cancel."))) return FAILED;

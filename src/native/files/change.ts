@@ -46,6 +46,7 @@ function describeGrant(givenPath: string, file: FileInfo, after: FileCaps | unde
     before: valueOf(file.caps),
     after,
     fileName: basename(file.path),
+    isOwnRuntime: file.path === process.execPath,
     symlinkTarget: isSymlink ? file.path : undefined,
     interpreter: program?.kind === "script" ? `${program.interpreter} ${program.argument}`.trim() : undefined,
     isData: program?.kind === "other",

@@ -1,5 +1,6 @@
 // What kind of program a file is, as far as file capabilities care.
 import { closeSync, constants, existsSync, openSync, readSync } from "node:fs";
+import { machine } from "node:os";
 import { dirname, resolve } from "node:path";
 import { attempt, CapscopeError } from "../../model/errors";
 import type { Reading } from "../../model/reading";
@@ -43,14 +44,19 @@ const ORIGIN = /\$ORIGIN\b|\$\{ORIGIN\}/;
 /** In secure execution the loader still follows $ORIGIN into its own system folders. A container's are reached through /proc. */
 const TRUSTED_FOLDER = /^(\/proc\/\d+\/root)?(\/usr)?\/lib(32|64|x32)?(\/\w+-linux-\w+)?(\/|$)/;
 
-/** The libraries that are found through `$ORIGIN` and no other entry of the search path. */
+/** Where the loader looks last. */
+const SYSTEM_FOLDERS = ["/lib", "/usr/lib"].flatMap((lib) => [lib, `${lib}64`, `${lib}/${machine()}-linux-gnu`]);
+
+/** The libraries that are found through `$ORIGIN` and nowhere else. */
 function librariesViaOrigin({ needed, searchPath }: DynamicSection, origin: string): string[] {
   const expand = (entry: string): string => resolve(entry.replace(ORIGIN, () => origin));
   const isDropped = (entry: string): boolean => ORIGIN.test(entry) && !TRUSTED_FOLDER.test(expand(entry));
 
   return needed.filter((library) => {
     if (ORIGIN.test(library)) return true;
-    const homes = searchPath.filter((entry) => existsSync(toOsBytes(`${expand(entry)}/${library}`)));
+    const homes = [...searchPath, ...SYSTEM_FOLDERS].filter((entry) =>
+      existsSync(toOsBytes(`${expand(entry)}/${library}`)),
+    );
     return homes.length > 0 && homes.every(isDropped);
   });
 }

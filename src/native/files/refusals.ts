@@ -7,6 +7,9 @@ import { readStatus } from "../proc/status";
 
 export const canSetFileCaps = (): boolean => readStatus("self").sets.effective.has("SETFCAP");
 
+/** Then root lacks SETFCAP too. */
+export const isSetfcapOutOfReach = (): boolean => !canSetFileCaps() && !readStatus("self").sets.bounding.has("SETFCAP");
+
 /** Throws what is certain to stop a write, so that nobody is asked for a password in vain. */
 export function checkWritable({ path, kind, attribute }: RawFile): void {
   if (kind !== "file") {
@@ -30,6 +33,10 @@ export function writeRefusal(path: string, errno: string): CapscopeError {
     case "EINVAL":
       return new CapscopeError("unsupported", `${what}: the rootid is not a user in this user namespace.`);
     case "EPERM":
+      if (isSetfcapOutOfReach()) {
+        const fix = "Have the container or service allow it";
+        return new CapscopeError("unsupported", `${what}: the bounding set here lacks SETFCAP, even for root. ${fix}.`);
+      }
       return canSetFileCaps()
         ? new CapscopeError(
             "unsupported",

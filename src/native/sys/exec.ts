@@ -22,10 +22,11 @@ const O_NONBLOCK = 0o4000;
 const [SIG_DFL, SIG_SETMASK] = [0, 2];
 const RLIMIT_NOFILE = 7;
 
-/** Call it before changing user: afterwards, /proc/self/fd is closed to us. */
 export function undoNodeHabits({ openFiles }: Surroundings): void {
-  for (const fd of inheritedDescriptors()) c.fcntl(fd, F_SETFD, 0);
-  for (const fd of [0, 1, 2]) c.fcntl(fd, F_SETFL, c.fcntl(fd, F_GETFL, 0) & ~O_NONBLOCK);
+  for (const fd of [0, 1, 2]) {
+    c.fcntl(fd, F_SETFD, 0);
+    c.fcntl(fd, F_SETFL, c.fcntl(fd, F_GETFL, 0) & ~O_NONBLOCK);
+  }
 
   c.signal(constants.signals.SIGPIPE, SIG_DFL);
   c.signal(constants.signals.SIGXFSZ, SIG_DFL);
@@ -42,8 +43,11 @@ export function sendStderrToStdout(): void {
   c.dup2(1, 2);
 }
 
-/** Node marks every descriptor close-on-exec, its caller's too. Its own are event sources and pipes to itself. */
-function inheritedDescriptors(): number[] {
+/**
+ * Node marks every descriptor close-on-exec, its caller's too. Its own are event sources and pipes to itself, so this
+ * is only for a process that has opened nothing else.
+ */
+export function keepInheritedDescriptors(): void {
   const open = readdirSync("/proc/self/fd").flatMap((fd) => {
     const target = valueOf(tryReading(() => readlinkSync(`/proc/self/fd/${fd}`)));
     return target === undefined ? [] : { fd: Number(fd), target, access: c.fcntl(Number(fd), F_GETFL, 0) & 3 };
@@ -51,7 +55,7 @@ function inheritedDescriptors(): number[] {
   const isNodes = ({ target, access }: (typeof open)[number]): boolean =>
     target.startsWith("anon_inode:") ||
     (target.startsWith("pipe:") && open.some((other) => other.target === target && other.access !== access));
-  return open.filter((file) => file.fd <= 2 || !isNodes(file)).map(({ fd }) => fd);
+  for (const file of open) if (!isNodes(file)) c.fcntl(file.fd, F_SETFD, 0);
 }
 
 /** Returns only if it failed, with the errno. */

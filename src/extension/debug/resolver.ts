@@ -1,0 +1,59 @@
+// Decides what a launch configuration needs from us: a wrapper, a warning, or nothing.
+import type * as vscode from "vscode";
+import { CapscopeError } from "../../model/errors";
+import { check } from "../../native/check";
+import type { Syscalls } from "../../native/helper/protocol";
+import { isLinux } from "../../native/host";
+import { LaunchOptionsSchema } from "../../native/launch-options";
+import { reportingErrors, requireTrust } from "../shared/commands";
+import { GdbWrapper } from "./gdb";
+import { wrapNode } from "./node";
+import { supportedDebugger } from "./register";
+import { warnIfAmbientIsLost, warnIfSuppressed } from "./suppressed";
+
+type Configuration = vscode.DebugConfiguration & { capscope?: unknown; program?: string };
+
+export class Resolver {
+  private readonly gdb: GdbWrapper;
+
+  constructor(private readonly sys: Syscalls) {
+    this.gdb = new GdbWrapper(sys);
+  }
+
+  /** Undefined stops the session from starting. */
+  async resolve(config: Configuration, folder: string): Promise<Configuration | undefined> {
+    if (config.capscope !== undefined) return reportingErrors(() => this.wrap(config, folder));
+
+    const { request, program, noDebug } = config;
+    const debuggerName = supportedDebugger(config);
+    if (isLinux && request === "launch" && !noDebug && debuggerName !== "node" && program) {
+      void warnIfSuppressed(program, folder, debuggerName === "gdb", this.sys);
+    }
+    return config;
+  }
+
+  dispose(): void {
+    this.gdb.dispose();
+  }
+
+  /** The key is removed, since the editor resolves a configuration again whenever a debugger renames its type. */
+  private async wrap({ capscope, ...config }: Configuration, folder: string): Promise<Configuration> {
+    requireTrust();
+    const options = check(LaunchOptionsSchema, capscope, `"capscope" in the launch configuration`);
+    const debuggerName = supportedDebugger(config);
+    if (!debuggerName) throw unsupported(config);
+    if (options.user !== undefined) {
+      throw new CapscopeError("unsupported", 'A debuggee runs as you: remove "user" from "capscope".');
+    }
+    if (debuggerName === "node") return wrapNode(config, options, this.sys);
+    if (config.program) void warnIfAmbientIsLost(config.program, folder, this.sys);
+    return this.gdb.wrap(config, options);
+  }
+}
+
+const unsupported = ({ type, request }: vscode.DebugConfiguration): CapscopeError =>
+  new CapscopeError(
+    "unsupported",
+    `"capscope" works where the Node debugger or a local gdb (cppdbg) launches the program, and not for this ` +
+      `"${request}" of "${type}". Start a debug server with "Run with Capabilities…" and attach to it.`,
+  );

@@ -17,6 +17,10 @@ function quotedLike(report: Report, item: Scalar, name: string): string {
   return quote + name + quote;
 }
 
+/** Not so for a block, an escape, or a quote that is still open. */
+const isAsWritten = (report: Report, item: Scalar): boolean =>
+  !item.value.includes("\n") && report.source(item.raw) === quotedLike(report, item, item.value);
+
 function removal(report: Report, list: List, index: number): Edit | undefined {
   const [before, item, after] = [list.items[index - 1], list.items[index], list.items[index + 1]];
   if (!item || item.isShared || before?.isShared || after?.isShared) return undefined;
@@ -36,7 +40,8 @@ export function readList(report: Report, list: Node | undefined, spelling: Spell
   const entries: Entry[] = [];
   for (const [index, item] of list.items.entries()) {
     if (item.kind !== "scalar") continue;
-    const relist = (names: string[]): Fix => {
+    const relist = (names: string[]): Fix | undefined => {
+      if (!isAsWritten(report, item)) return undefined;
       const items = names.map((name) => quotedLike(report, item, name));
       return fix("List each by itself", replacement(item.raw, items.join(separatorAfter(report, list, item))));
     };
@@ -51,7 +56,7 @@ export function checkIsList(report: Report, node: Node | undefined): void {
   const names = node.value.match(/[^\s,]+/g);
   if (!names?.every((name) => /^all$/i.test(name) || findCapability(name) !== undefined)) return;
   const list = `[${names.map((name) => quotedLike(report, node, name)).join(", ")}]`;
-  const isEditable = !node.isShared && report.source(node.span) === node.value && !node.value.includes("\n");
+  const isEditable = !node.isShared && isAsWritten(report, node);
   report.add("wrong-spelling", node.span, `This must be a list, or the file is refused. Write ${list}.`, {
     fix: isEditable && fix("Make it a list", replacement(node.raw, list)),
   });

@@ -73,5 +73,5 @@ export function findUses(code: string, text: string, language: Language): Use[] 
   }
   return uses
     .filter(({ capability }) => !foreign.has(capability))
-    .map((use) => ({ ...use, isBigInt: bigInts.has(use.capability) }));
+    .map((use) => ({ isBigInt: bigInts.has(use.capability), ...use }));
 }

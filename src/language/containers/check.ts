@@ -8,8 +8,8 @@ import { checkDevcontainer } from "./devcontainer";
 import { parseJson } from "./json";
 import { checkKubernetes } from "./kubernetes";
 import { checkOci } from "./oci";
-import { childOf, fieldOf, type Node, TreeBuilder } from "./tree";
-import { parseDocument, splitDocuments } from "./yaml";
+import { childOf, fieldOf, type Node } from "./tree";
+import { parseDocuments, splitDocuments } from "./yaml";
 
 const MAY_HOLD_CONTAINERS = /securityContext|containers|^["']?services\b/im;
 
@@ -27,15 +27,12 @@ const isCompose = ({ fields }: Node & { kind: "map" }): boolean =>
 
 export function checkYaml(report: Report): void {
   const { text, directives } = maskTemplates(report.text);
-  const tree = new TreeBuilder();
-  for (const span of splitDocuments(text)) {
-    const source = report.source(span);
-    if (!MAY_HOLD_CONTAINERS.test(source)) continue;
+  const spans = splitDocuments(text).filter((span) => MAY_HOLD_CONTAINERS.test(report.source(span)));
+  for (const [span, root] of parseDocuments(text, spans)) {
     const isTemplate = (directives[lastAtOrBefore(directives, span.end - 1, (at) => at)] ?? -1) >= span.start;
-    const root = parseDocument(text, span, tree);
     if (!(root instanceof Error)) {
       if (root) checkDocument(report, root, !isTemplate);
-    } else if (!isTemplate && IN_MANIFESTS.test(source)) {
+    } else if (!isTemplate && IN_MANIFESTS.test(report.source(span))) {
       const at = Math.min(span.start + (root.mark?.position ?? 0), span.end);
       report.add("analysis-skipped", { start: at, end: at }, `This YAML document was not checked: ${root.reason}.`);
     }

@@ -15,14 +15,47 @@ import { type Node, TreeBuilder } from "./tree";
 
 const MOST_REPAIRS = 4;
 
-/** Each document is parsed alone, so that a mistake in one leaves the others readable. */
 export function splitDocuments(text: string): Span[] {
   const starts = [0, ...Array.from(text.matchAll(/\n---(?=\s|$)/g), ({ index }) => index + 1)];
   return starts.map((start, index) => ({ start, end: starts[index + 1] ?? text.length }));
 }
 
-/** Gives the document at `span`, or the parser's complaint. One `tree` counts the aliases of the whole file. */
-export function parseDocument(file: string, span: Span, tree: TreeBuilder): Node | YAMLException | undefined {
+/** A document, or the parser's complaint. */
+type Parsed = Node | YAMLException | undefined;
+
+/** If any of them has a mistake, each document is parsed alone, which leaves the others readable. */
+export function* parseDocuments(file: string, spans: readonly Span[]): Generator<[Span, Parsed]> {
+  // One tree counts the aliases of the whole file.
+  const tree = new TreeBuilder();
+  const text = spans.map(({ start, end }) => file.slice(start, end)).join("");
+  const documents = spans.length > 1 ? eventsByDocument(text) : [];
+  let start = 0;
+  for (const [index, span] of spans.entries()) {
+    const events = documents.length === spans.length ? documents[index] : undefined;
+    const shift = span.start - start;
+    yield [span, events ? build(tree, text, events, (offset) => offset + shift) : parseAlone(file, span, tree)];
+    start += span.end - span.start;
+  }
+}
+
+/** One call for all is much faster: each call's state has a shape of its own, which V8 cannot optimize for. */
+function eventsByDocument(text: string): Event[][] {
+  // After this marker a document can begin without `---`, and so would have no span.
+  if (text.includes("\n...")) return [];
+  try {
+    const documents: Event[][] = [];
+    for (const event of parseEvents(text, { maxDepth: LIMITS.nesting })) {
+      if (event.type === EVENT_ID.DOCUMENT) documents.push([]);
+      else documents.at(-1)?.push(event);
+    }
+    return documents;
+  } catch (error) {
+    if (error instanceof YAMLException) return [];
+    throw error;
+  }
+}
+
+function parseAlone(file: string, span: Span, tree: TreeBuilder): Parsed {
   let text = file.slice(span.start, span.end);
   let firstError: YAMLException | undefined;
   /** Where a repair has added a character. */
@@ -31,9 +64,9 @@ export function parseDocument(file: string, span: Span, tree: TreeBuilder): Node
   for (let repairs = 0; repairs <= MOST_REPAIRS; repairs++) {
     try {
       const events = parseEvents(text, { maxDepth: LIMITS.nesting });
-
-      build(tree, text, events, (offset) => added.reduce((to, at) => (at < offset ? to - 1 : to), span.start + offset));
-      return tree.roots.splice(0)[0];
+      return build(tree, text, events, (offset) =>
+        added.reduce((to, at) => (at < offset ? to - 1 : to), span.start + offset),
+      );
     } catch (error) {
       if (!(error instanceof YAMLException)) throw error;
       if (error.reason.includes("maxDepth")) throw pastLimit("nesting");
@@ -44,7 +77,12 @@ export function parseDocument(file: string, span: Span, tree: TreeBuilder): Node
   return firstError;
 }
 
-function build(tree: TreeBuilder, text: string, events: readonly Event[], place: (offset: number) => number): void {
+function build(
+  tree: TreeBuilder,
+  text: string,
+  events: readonly Event[],
+  place: (offset: number) => number,
+): Node | undefined {
   for (const event of events) {
     if (event.type === EVENT_ID.DOCUMENT) continue;
     if (event.type === EVENT_ID.POP) {
@@ -65,6 +103,7 @@ function build(tree: TreeBuilder, text: string, events: readonly Event[], place:
       tree.scalar(getScalarValue(text, event), span, isQuoted, anchor);
     }
   }
+  return tree.roots.splice(0)[0];
 }
 
 /** The parser notices most mistakes only on a later line, so this looks back from where it stopped. */

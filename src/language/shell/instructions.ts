@@ -44,7 +44,8 @@ export function* parseDockerfile(text: string): Generator<Instruction> {
     const keyword = (head[2] ?? "").toUpperCase();
     const heredocs: Word[] = [];
     let end = start + joined.length;
-    for (const { 2: delimiter } of /^(?:RUN|COPY|ADD)$/.test(keyword) ? joined.matchAll(HEREDOC) : []) {
+    const mayHaveHeredocs = joined.includes("<<") && /^(?:RUN|COPY|ADD)$/.test(keyword);
+    for (const { 2: delimiter } of mayHaveHeredocs ? joined.matchAll(HEREDOC) : []) {
       const bodyStart = at;
       let bodyEnd = at;
       while (at < text.length && (line = nextLine()).trim() !== delimiter) bodyEnd = at;

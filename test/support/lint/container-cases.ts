@@ -63,6 +63,14 @@ export const CONTAINER_CASES = [
   fires("a.yaml", pod("capabilities:", "  drop: «ALL»"), "wrong-spelling:error", "drop: [ALL]"),
   quiet("a.yaml", pod("capabilities:", "  add:", "  drop: null")),
   quiet("values.yaml", "securityContext:\n  capabilities:\n    add: NET_ADMIN\n"),
+  ...["kind: Secret\n", "# containers\n", "containers: [\n", "containers: []\n...\nkind: Secret\n"].map((other) =>
+    fires(
+      "a.yaml",
+      [pod("runAsUser: 0"), other, pod("capabilities: {add: [«NET_ADMN»]}")].join("---\n"),
+      "unknown-capability",
+      "[NET_ADMIN]",
+    ),
+  ),
   quiet("gpu.yaml", "devices:\n  capabilities:\n    add: [gpu]\ncontainers: none\n"),
   fires("a.yaml", CRON_JOB, "added-for-non-root:warning", "add:\n                  []\n"),
   fires(
@@ -115,6 +123,7 @@ export const CONTAINER_CASES = [
   quiet("compose.yaml", compose("user: ${UID}", "cap_add: [NET_ADMIN]")),
   fires("compose.yaml", compose("cap_add: «NET_ADMIN»"), "wrong-spelling:error", "cap_add: [NET_ADMIN]"),
   fires("compose.yaml", compose('cap_drop: "«KILL, CHOWN»"'), "wrong-spelling", 'cap_drop: ["KILL", "CHOWN"]'),
+  fires("compose.yaml", compose('cap_drop: "«KILL»'), "wrong-spelling"),
   quiet("compose.yaml", compose("cap_add: ${CAPS}", "cap_drop: !reset null")),
   fires("compose.yaml", compose("privileged: «true»"), "dangerous-grant"),
 

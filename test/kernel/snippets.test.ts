@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
-import { parse as parseYaml } from "yaml";
+import { load as parseYaml } from "js-yaml";
 import { splitWords } from "../../src/model/shell-words";
 import { afterMounting, AS_NOBODY, capscope, output } from "../support/machine";
 import { needs } from "../support/needs";

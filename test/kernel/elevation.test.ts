@@ -5,6 +5,8 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { dirname } from "node:path";
 import { joinWords } from "../../src/model/shell-words";
+import { planLaunch } from "../../src/native/action/plan";
+import { inProcess } from "../../src/native/sys/methods";
 import { afterTest } from "../support/cleanup";
 import { startGdb } from "../support/gdb-mi";
 import {
@@ -14,6 +16,7 @@ import {
   copyProgram,
   eventually,
   getcap,
+  hasEnded,
   scratch,
   start,
   statusOf,
@@ -134,6 +137,25 @@ describe("the root helper", () => {
       assert.match(stderr, problem);
       assert.deepEqual([status, getcap(file)], [125, ""]);
     }
+  });
+});
+
+describe("an action whose editor dies", () => {
+  needs("tracing");
+
+  it("stops, even if its reports were left unread", async () => {
+    const socket = `${scratch()}/socket`;
+    const listen = `net.createServer({ pauseOnConnect: true }).listen(process.argv[1], () => console.log("ready"))`;
+    const editor = start([process.execPath, "-e", listen, socket]);
+    await once(editor.stdout, "data");
+
+    const { launch } = await planLaunch({}, ["sh", "-c", "echo $$; exec sleep 600"], inProcess);
+    const job = { kind: "request", request: { action: "trace", launch }, editorSocket: socket, hold: false };
+    const terminal = start([...program("terminal.js"), JSON.stringify(job)]);
+    const traced = Number((await once(terminal.stdout, "data")).toString());
+    const tracer = statusOf(traced).PPid;
+    editor.kill("SIGKILL");
+    await eventually(() => assert.deepEqual([traced, tracer, terminal.pid].map(hasEnded), [true, true, true]));
   });
 });
 

@@ -26,16 +26,20 @@ export async function supervise(request: Request, { elevator, editor, stdio }: S
   });
   stdio?.destroy();
 
-  const seen = { stderr: "", wasInterrupted: false, relayed: undefined as Promise<unknown> | undefined };
+  const seen: { stderr: string; wasInterrupted: boolean; action?: Socket; relayed?: Promise<unknown> } = {
+    stderr: "",
+    wasInterrupted: false,
+  };
   child.stderr?.on("data", (chunk: Buffer) => {
     seen.stderr = (seen.stderr + chunk.toString()).slice(-2000);
     writeSync(2, chunk);
   });
 
   void listener.accepted.then((action) => {
+    seen.action = action;
     seen.relayed = new Promise((resolve) => action.once("end", resolve).once("close", resolve));
     action.write(toLine(readSurroundings()));
-    if (editor) editor.pipe(action).pipe(editor, { end: false });
+    if (editor) action.pipe(editor, { end: false }).once("unpipe", () => setImmediate(() => action.resume()));
     else action.resume();
   });
 
@@ -51,11 +55,13 @@ export async function supervise(request: Request, { elevator, editor, stdio }: S
     process.exit(status);
   };
   process.on("SIGINT", interrupt).on("SIGQUIT", interrupt).on("SIGHUP", leave).on("SIGTERM", leave);
-  // A prompt must not outlive the window that asked for it: the password would start an action that nobody sees.
-  editor?.once("end", () => {
-    if (!seen.relayed) leave("SIGTERM");
-  });
-  editor?.resume();
+  // The editor asks to stop by ending its socket. One that dies with reports unread resets it instead.
+  const onEditorGone = (): void => {
+    // A prompt must not outlive the window that asked for it: the password would start an action that nobody sees.
+    if (!seen.action) leave("SIGTERM");
+    seen.action?.end();
+  };
+  editor?.once("end", onEditorGone).once("close", onEditorGone).resume();
 
   try {
     const closed = new Promise((resolve) => child.once("close", resolve));

@@ -19,7 +19,11 @@ export default defineConfig(
   { ignores: ["dist", "out", ".vscode-test", "test/fixtures"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
-  { files: ["test/**", "bench/**/*.ts", "scripts/**/*.ts"], extends: [tseslint.configs.recommended], languageOptions: { globals: globals.mocha } },
+  {
+    files: ["test/**", "bench/**/*.ts", "scripts/**/*.ts"],
+    extends: [tseslint.configs.recommended],
+    languageOptions: { globals: globals.mocha },
+  },
   {
     files: ["src/**/*.ts"],
     extends: [tseslint.configs.strictTypeChecked, tseslint.configs.stylisticTypeChecked],

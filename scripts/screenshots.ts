@@ -12,7 +12,8 @@ const destination = process.argv[2] ?? `${ROOT}/media/screenshots`;
 function withServices(folder) {
   const service = (name, caps) => {
     const sets = caps ? [`--inh-caps=${caps}`, `--ambient-caps=${caps}`] : [];
-    return [...AS_NOBODY, ...sets, copyProgram(`${folder}/${name}`, { from: "/bin/sleep" }), "600 &"].join(" ");
+    copyProgram(`${folder}/${name}`, { from: "/bin/sleep" });
+    return [`PATH=${folder}:$PATH`, ...AS_NOBODY, ...sets, name, "600 &"].join(" ");
   };
   const script = [
     service("web", "+net_bind_service"),
@@ -47,7 +48,7 @@ const SCENES = {
     await editor.command("View: Show Explorer");
     await editor.openFile("server.service");
     await editor.page.locator(".codelens-decoration a").first().waitFor();
-    await editor.hover("CAP_NET_BIND_SERVICE");
+    await editor.hover("CapabilityBoundingSet");
   },
 
   async "least-set"(editor) {
@@ -77,7 +78,7 @@ async function photograph(theme, colorTheme) {
     asUser: true,
     seenAt: "/srv",
     rootPrefix: withServices(services),
-    settings: { "workbench.colorTheme": colorTheme },
+    settings: { "workbench.colorTheme": colorTheme, "editor.hover.above": false },
     viewport: { width: 1400, height: 860 },
     prepare,
   });

@@ -23,8 +23,8 @@ describe("the VSIX files", () => {
         .map((file) => fs.readFileSync(`${folder}/unpacked/${file}`));
       const [family, architecture] = target.split("-");
       assert.deepEqual(
-        binaries.map((elf) => [elf.readUint16LE(18), elf.includes("GLIBC_2.")]),
-        target === "universal" ? [] : [[MACHINES[architecture], family === "linux"]],
+        binaries.map((elf) => [elf.readUint16LE(18), elf.includes("libc.musl-")]),
+        target === "universal" ? [] : [[MACHINES[architecture], family === "alpine"]],
       );
     });
   }

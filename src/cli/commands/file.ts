@@ -59,8 +59,10 @@ async function get(paths: string[], { recursive, json }: Flags): Promise<void> {
   // What cannot be read below a folder is a gap in the answer; a path that was asked for by name is a failure.
   if (unreadable.some(({ path }) => paths.includes(path))) process.exitCode = 1;
 
-  if (json)
-    return printJson({ files: files.map(({ path, caps }) => ({ path, ...jsonOf(caps) })), unreadable, examined });
+  if (json) {
+    printJson({ files: files.map(({ path, caps }) => ({ path, ...jsonOf(caps) })), unreadable, examined });
+    return;
+  }
   printTable(files.map(({ path, caps }) => [path, describeFileCaps(present(caps), hostKernel())]));
   for (const { path, error } of unreadable) printWarning(`Cannot read ${path}: ${error}.`);
 }
@@ -85,8 +87,10 @@ async function change(path: string, wanted: FileCaps | null, { dryRun, follow, j
   if (!json) for (const { message } of warnings) printWarning(message);
   const after = dryRun || changesNothing(plan) ? plan.after : (await applyChange(plan, sys)).caps;
 
-  if (json)
-    return printJson({ path: file.path, before: readingJsonOf(file.caps), after: readingJsonOf(after), warnings });
+  if (json) {
+    printJson({ path: file.path, before: readingJsonOf(file.caps), after: readingJsonOf(after), warnings });
+    return;
+  }
   printTable([
     ["file", file.path],
     ["before", describeFileCaps(file.caps, hostKernel())],

@@ -62,7 +62,10 @@ async function showAll({ json, all }: Flags): Promise<void> {
   const { processes, unreadable } = await listProcesses();
   if (unreadable > 0) printWarning(`${counted(unreadable, "process", "processes")} could not be read.`);
   else if (areOthersHidden()) printWarning("Other users' processes are hidden: /proc is mounted with hidepid.");
-  if (json) return printJson({ processes: processes.map(jsonOf) });
+  if (json) {
+    printJson({ processes: processes.map(jsonOf) });
+    return;
+  }
 
   const users = readUsers();
   const shown = processes.filter(({ sets, isKernelThread }) => all ?? (!isKernelThread && !sets.permitted.isEmpty));

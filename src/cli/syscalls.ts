@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import type { Syscalls } from "../native/helper/protocol";
 import { requireLinux } from "../native/host";
 
@@ -11,9 +10,4 @@ export const sys: Syscalls = {
     const { inProcess } = await (loading ??= import("../native/sys/methods"));
     return inProcess.call(method, params);
   },
-};
-
-/** The same, but it lets the event loop turn before each call, so that a helper's replies are read meanwhile. */
-export const yielding: Syscalls = {
-  call: (method, params) => setImmediate().then(() => sys.call(method, params)),
 };

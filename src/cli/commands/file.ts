@@ -1,16 +1,14 @@
-import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import { CapscopeError } from "../../model/errors";
 import { describeFileCaps, type FileCaps, fileCapsOf, fileText } from "../../model/file-caps";
 import { parseText } from "../../model/formats/text";
 import { present, type Reading } from "../../model/reading";
 import { applyChange, changesNothing, planChange } from "../../native/files/change";
-import { scanPaths, type ScanResult } from "../../native/files/scan";
-import { LazyHelper } from "../../native/helper/lazy";
+import { scanPaths } from "../../native/files/scan";
 import { hostKernel, requireLinux } from "../../native/host";
 import { parseId } from "../arguments";
 import { printJson, printTable, printWarning } from "../output";
-import { sys, yielding } from "../syscalls";
+import { sys } from "../syscalls";
 
 interface Flags {
   readonly json?: boolean;
@@ -55,7 +53,10 @@ const jsonOf = (caps: FileCaps): object => ({ text: fileText(caps, hostKernel())
 
 async function get(paths: string[], { recursive, json }: Flags): Promise<void> {
   requireLinux();
-  const { files, unreadable, examined } = await scan(paths, recursive);
+  const { files, unreadable, examined } = await scanPaths(paths, {
+    depth: recursive ? "deep" : "none",
+    workers: [sys],
+  });
   // What cannot be read below a folder is a gap in the answer; a path that was asked for by name is a failure.
   if (unreadable.some(({ path }) => paths.includes(path))) process.exitCode = 1;
 
@@ -65,17 +66,6 @@ async function get(paths: string[], { recursive, json }: Flags): Promise<void> {
   }
   printTable(files.map(({ path, caps }) => [path, describeFileCaps(present(caps), hostKernel())]));
   for (const { path, error } of unreadable) printWarning(`Cannot read ${path}: ${error}.`);
-}
-
-/** This process starts at once, and a helper joins it on a second core. */
-async function scan(paths: string[], recursive = false): Promise<ScanResult> {
-  const helper = new LazyHelper();
-  try {
-    const second = availableParallelism() > 1 ? [helper] : [];
-    return await scanPaths(paths, { depth: recursive ? "deep" : "none", workers: [yielding, ...second] });
-  } finally {
-    helper.dispose();
-  }
 }
 
 async function change(path: string, wanted: FileCaps | null, { dryRun, follow, json }: Flags): Promise<void> {

@@ -29,9 +29,8 @@ export interface ScanOptions {
   readonly onProgress?: (sofar: ScanResult) => void;
 }
 
-/** The first worker may be this very process, which hears nothing from the others while it scans. */
-const BATCH_MS = { first: 5, other: 60 };
-const MOST_FOLDERS_PER_BATCH = 128;
+const BATCH_MS = 50;
+const MOST_FOLDERS_PER_BATCH = 1024;
 
 /** The paths themselves may be symlinks; symlinks below them are not followed. */
 export async function scanPaths(paths: readonly string[], options: ScanOptions): Promise<ScanResult> {
@@ -59,8 +58,7 @@ async function scanFolders(queue: string[], result: ScanResult, options: ScanOpt
   const busy = new Map<Syscalls, Promise<void>>();
 
   async function runBatch(worker: Syscalls, folders: string[]): Promise<void> {
-    const budgetMs = worker === workers[0] ? BATCH_MS.first : BATCH_MS.other;
-    const batch = await worker.call("scan", { folders, recursive: options.depth === "deep", budgetMs });
+    const batch = await worker.call("scan", { folders, recursive: options.depth === "deep", budgetMs: BATCH_MS });
     result.examined += batch.examined;
     for (const { path, attribute } of batch.found) record(result, path, attribute);
     for (const { path, errno } of batch.unreadable) result.unreadable.push({ path, error: describeErrno(errno) });
@@ -74,8 +72,7 @@ async function scanFolders(queue: string[], result: ScanResult, options: ScanOpt
     for (const worker of workers) {
       if (busy.has(worker) || queue.length === 0) continue;
       const share = Math.min(MOST_FOLDERS_PER_BATCH, Math.ceil(queue.length / workers.length));
-      // The oldest folders are the shallowest, and so promise the most work for a long batch.
-      busy.set(worker, runBatch(worker, worker === workers[0] ? queue.splice(-share) : queue.splice(0, share)));
+      busy.set(worker, runBatch(worker, queue.splice(-share)));
     }
     await Promise.race([aborted, ...busy.values()]);
   }

@@ -1,11 +1,13 @@
 // The inner loop of a scan. Per file it makes one system call and no JavaScript string.
 import { constants, lstatSync } from "node:fs";
 import { constants as osConstants } from "node:os";
+import { basename } from "node:path";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { errnoName, tryReading } from "../errno";
 import type { CheckedParams, RawAttribute, Result } from "../helper/protocol";
 import { fromOsBytes, toOsBytes } from "../os-string";
+import { readMounts } from "../proc/mounts";
 import { ATTRIBUTE_NAME } from "./attribute";
 import { koffi } from "./koffi";
 import { bind, cString, lastErrno, lastErrnoNumber, O_PATH, succeed } from "./libc";
@@ -88,7 +90,7 @@ function scanFolder(home: number, folder: string, recursive: boolean, batch: Bat
     return;
   }
   try {
-    if (c.fstatfs(fd, statfs) === 0 && PSEUDO_FILESYSTEMS.has(statfs[0] ?? 0)) return;
+    if (mayBeMountPoint(folder) && c.fstatfs(fd, statfs) === 0 && PSEUDO_FILESYSTEMS.has(statfs[0] ?? 0)) return;
     let length = c.fchdir(fd);
     while (length >= 0 && (length = c.syscall(getdents64, fd, entries.address, entries.bytes.length)) > 0) {
       scanEntries(folder.endsWith("/") ? folder : `${folder}/`, length, recursive, batch);
@@ -97,6 +99,14 @@ function scanFolder(home: number, folder: string, recursive: boolean, batch: Bat
   } finally {
     c.close(fd);
   }
+}
+
+let mountNames: Set<string> | undefined;
+
+/** By its last name alone, which spares most folders a system call. A process scans once, so the list is read once. */
+function mayBeMountPoint(folder: string): boolean {
+  mountNames ??= new Set(readMounts().map(({ point }) => basename(point)));
+  return mountNames.has(basename(folder));
 }
 
 function scanEntries(prefix: string, length: number, recursive: boolean, batch: Batch): void {

@@ -48,6 +48,6 @@ export function riskOf(set: CapSet): Risk | undefined {
 export const asGoodAsRoot = (set: CapSet): CapSet =>
   CapSet.of(...[...set].filter((capability) => CATALOG[capability]?.risk === "root"));
 
-/** "1 file", "2 files". */
+/** "1 file", "2,000 files". Not through Intl, which is slow to start. */
 export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+  `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? one : many}`;

@@ -2,7 +2,6 @@ import * as vscode from "vscode";
 import { CapscopeError } from "../../model/errors";
 import { describeFileCaps, fileText } from "../../model/file-caps";
 import { inspectFile } from "../../native/files/inspect";
-import { UndoLog } from "../../native/files/undo-log";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel } from "../../native/host";
 import type { FileNode } from "../../views/files/nodes";
@@ -10,18 +9,26 @@ import { inert } from "../../views/inert";
 import { answered, command } from "../shared/commands";
 import { copy } from "../shared/input";
 import { pathIn, targetFile } from "../shared/targets";
-import { FileEditor } from "./edit";
+import type { FileEditor } from "./edit";
 import { KeptFiles } from "./keep";
 import { Places } from "./places";
 import { showFiles } from "./view";
-import { FileWriter } from "./writer";
+
+export type FileSetter = Pick<FileEditor, "set">;
 
 /** Other features set a file's capabilities through the `editor`. */
-export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable & { editor: FileEditor } {
+export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable & { editor: FileSetter } {
   const places = new Places(sys);
   const kept = new KeptFiles(sys);
-  const writer = new FileWriter(sys, new UndoLog(vscode.Uri.joinPath(storage, "undo").fsPath));
-  const editor = new FileEditor(sys, writer, kept);
+
+  let loading: Promise<FileEditor> | undefined;
+  const editing = (): Promise<FileEditor> =>
+    (loading ??= Promise.all([import("./edit"), import("./writer")]).then(([{ FileEditor }, { FileWriter }]) => {
+      const writer = new FileWriter(sys, vscode.Uri.joinPath(storage, "undo").fsPath);
+      writer.onDidWrite(({ path }) => Promise.all([places.recheck([path]), kept.refresh()]));
+      return new FileEditor(sys, writer, kept);
+    }));
+  const editor: FileSetter = { set: async (path, wanted) => (await editing()).set(path, wanted) };
   const onFile = (id: string, title: string, run: (path: string) => Promise<void>): vscode.Disposable =>
     command(id, "trust", async (argument) => run(await targetFile(argument, title)));
 
@@ -29,7 +36,6 @@ export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable 
     places,
     kept,
     showFiles(places, kept),
-    writer.onDidWrite(({ path }) => Promise.all([places.recheck([path]), kept.refresh()])),
     command("capscope.files.refresh", "linux", () =>
       Promise.all([kept.refresh(), ...places.all.map(({ id }) => places.scan(id))]),
     ),
@@ -38,13 +44,13 @@ export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable 
     command("capscope.files.cancelScan", "linux", (node) => places.cancel(placeIn(node))),
     command("capscope.files.closeFolder", "linux", (node) => places.close(answered(placeIn(node)))),
     command("capscope.files.copyText", "linux", async (node) => copyText(answered(pathIn(node)), sys)),
-    onFile("capscope.setFile", "Set File Capabilities", (path) => editor.ask(path, "pick")),
-    onFile("capscope.setFileFromText", "Set File Capabilities", (path) => editor.ask(path, "text")),
+    onFile("capscope.setFile", "Set File Capabilities", async (path) => (await editing()).ask(path, "pick")),
+    onFile("capscope.setFileFromText", "Set File Capabilities", async (path) => (await editing()).ask(path, "text")),
     onFile("capscope.removeFile", "Remove File Capabilities", (path) => editor.set(path, null)),
     onFile("capscope.keep", "Keep These Capabilities", async (path) => kept.keep(path, await requireCaps(path, sys))),
     command("capscope.stopKeeping", "trust", (node) => stopKeeping(kept, node)),
-    command("capscope.undo", "trust", (argument) => editor.undo(pathIn(argument))),
-    command("capscope.reapply", "trust", () => editor.reapply()),
+    command("capscope.undo", "trust", async (argument) => (await editing()).undo(pathIn(argument))),
+    command("capscope.reapply", "trust", async () => (await editing()).reapply()),
   );
   void kept.refresh();
   return Object.assign(registered, { editor });

@@ -6,7 +6,7 @@ import { check } from "../../native/check";
 import { applyChange, type Change, verifyChange } from "../../native/files/change";
 import type { FileInfo } from "../../native/files/inspect";
 import { canSetFileCaps, isSetfcapOutOfReach, writeRefusal } from "../../native/files/refusals";
-import { isUndoable, type UndoLog } from "../../native/files/undo-log";
+import { isUndoable, UndoLog } from "../../native/files/undo-log";
 import type { Syscalls } from "../../native/helper/protocol";
 import { describeChange } from "../../views/files/change-text";
 import { type Action, confirmAction, type Question, runAction } from "../shared/actions";
@@ -22,11 +22,14 @@ export interface WriteOptions extends Omit<Question, "detail"> {
 export class FileWriter {
   private readonly wrote = new vscode.EventEmitter<FileInfo>();
   readonly onDidWrite = this.wrote.event;
+  readonly undoLog: UndoLog;
 
   constructor(
     private readonly sys: Syscalls,
-    readonly undoLog: UndoLog,
-  ) {}
+    undoFolder: string,
+  ) {
+    this.undoLog = new UndoLog(undoFolder);
+  }
 
   /** One confirmation and one password for all. A file that fails does not stop the others, and is then thrown. */
   async write(changes: readonly Change[], { title, button, note, isUndo }: WriteOptions): Promise<void> {

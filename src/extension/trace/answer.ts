@@ -7,7 +7,7 @@ import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel } from "../../native/host";
 import { fileCapsFor } from "../../native/trace/grantee";
 import { inert } from "../../views/inert";
-import type { FileEditor } from "../files/edit";
+import type { FileSetter } from "../files/register";
 import { launch } from "../run/launch";
 import { answered } from "../shared/commands";
 import { copy } from "../shared/input";
@@ -21,7 +21,7 @@ export interface Answer extends Grantee {
 export const runWith = ({ identity, caps, command, cwd }: Answer, sys: Syscalls): Promise<void> =>
   launch({ user: String(identity.uid), caps: formatList(caps, hostKernel()) }, command, cwd, sys);
 
-export async function applyToFile({ realPath, caps, fileObstacle }: Answer, files: FileEditor): Promise<void> {
+export async function applyToFile({ realPath, caps, fileObstacle }: Answer, files: FileSetter): Promise<void> {
   if (fileObstacle !== undefined) throw new CapscopeError("unsupported", fileObstacle);
   await files.set(realPath, caps.isEmpty ? null : fileCapsFor(caps));
 }

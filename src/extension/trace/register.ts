@@ -1,11 +1,11 @@
 import * as vscode from "vscode";
 import type { Syscalls } from "../../native/helper/protocol";
-import type { FileEditor } from "../files/edit";
+import type { FileSetter } from "../files/register";
 import { command, type Needs } from "../shared/commands";
 import { targetProcess } from "../shared/targets";
 import type { Tracing } from "./tracing";
 
-export function register(sys: Syscalls, files: FileEditor): vscode.Disposable {
+export function register(sys: Syscalls, files: FileSetter): vscode.Disposable {
   let loading: Promise<Tracing> | undefined;
   const on = (id: string, needs: Needs, run: (tracing: Tracing, argument: unknown) => unknown): vscode.Disposable =>
     command(id, needs, async (argument) => {

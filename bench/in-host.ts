@@ -32,7 +32,8 @@ async function refreshAfterChange(child) {
   child.kill();
 }
 
-async function measure(isThorough) {
+/** With no `refreshes` to watch memory over, it only times one. */
+async function measure(refreshes) {
   await vscode.extensions.getExtension("capscope.capscope").activate();
   await refreshEvery(0);
   // Lets the editor's own start-up end.
@@ -42,7 +43,7 @@ async function measure(isThorough) {
   await setTimeout(3000);
 
   const [ours, pscap] = await race([refresh, command("pscap", "-a")]);
-  if (!isThorough) return { ours, pscap };
+  if (!refreshes) return { ours, pscap };
 
   const refreshStalls = [];
   for (let round = 0; round < 11; round++) {
@@ -51,7 +52,7 @@ async function measure(isThorough) {
   }
 
   const added = [];
-  for (const count of [100, 900]) {
+  for (const count of [refreshes / 10, refreshes * 0.9]) {
     for (let done = 0; done < count; done++) await refresh();
     const { live, resident } = memory();
     added.push({ live: live - before.live, resident: resident - before.resident });
@@ -72,8 +73,8 @@ async function measure(isThorough) {
   return { ours, pscap, refreshStalls, scanStalls, added, readsWhileHidden };
 }
 
-export const run = (isThorough) =>
-  measure(isThorough).then(finish, (error) => {
+export const run = (refreshes) =>
+  measure(refreshes).then(finish, (error) => {
     print(error);
     finish(null);
   });

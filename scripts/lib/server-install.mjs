@@ -4,10 +4,10 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-/** The editors we test on, each with the Node major version it was built for. */
+/** The editors we test on, each with the Node that it was built for, and what npm needs to install it. */
 export const EDITORS = {
-  current: { codeServer: "4.139.1", node: "24.23.0" },
-  oldest: { codeServer: "4.90.3", node: "20.14.0" },
+  current: { codeServer: "4.139.1", node: "24.23.0", flags: [] },
+  oldest: { codeServer: "4.90.3", node: "20.14.0", flags: ["--legacy-peer-deps"] },
 };
 
 export const cacheRoot = () =>
@@ -37,7 +37,7 @@ export function installServer(editor = EDITORS.current) {
     npm_config_nodedir: nodeRoot,
   };
   const npm = (cwd, ...args) => execFileSync("npm", args, { cwd, env, stdio: ["ignore", 2, 2] });
-  const install = ["install", "--ignore-scripts", "--omit=dev", "--legacy-peer-deps", "--no-audit", "--loglevel=error"];
+  const install = ["install", "--ignore-scripts", "--omit=dev", "--no-audit", "--loglevel=error", ...editor.flags];
 
   npm(root, ...install, `code-server@${editor.codeServer}`, `${nodePackage}@${editor.node}`);
   npm(vscode, ...install);

@@ -1,4 +1,4 @@
-// npm run screenshots [-- FOLDER]: photographs the real extension, as an ordinary user, for the README. Needs root.
+// npm run screenshots: photographs the real extension, as an ordinary user, for the README. Needs root.
 import fs from "node:fs";
 import { openEditor } from "../test/support/editor";
 import { Inspector } from "../test/support/inspector";
@@ -6,7 +6,9 @@ import { AS_NOBODY, copyProgram, makeFolder, output, removeFolder, ROOT } from "
 import { USER } from "../test/support/sudo-user";
 import { askToSearch, giveTraceRoom, traceSays } from "../test/support/trace-page";
 
-const destination = process.argv[2] ?? `${ROOT}/media/screenshots`;
+/** The others go to out/screenshots, to be looked at. */
+const IN_README = ["inspector-dark", "least-set-light", "lint-dark"];
+const pathOf = (name) => `${ROOT}/${IN_README.includes(name) ? "media" : "out"}/screenshots/${name}.png`;
 
 /** A pid namespace with a few services in it, so that no process of this machine gets into a picture. */
 function withServices(folder) {
@@ -88,7 +90,7 @@ async function photograph(theme, colorTheme) {
       await arrange(editor);
       // Lets highlighting and fading finish.
       await editor.page.waitForTimeout(1500);
-      await editor.screenshot(`${destination}/${name}-${theme}.png`);
+      await editor.screenshot(pathOf(`${name}-${theme}`));
     }
   } catch (error) {
     await editor.screenshot(`${ROOT}/out/failures/screenshots.png`);

@@ -19,7 +19,7 @@ export class ElevationError extends CapscopeError {
   }
 }
 
-/** Menus hide what is not allowed, but a keybinding or another extension can still call it. */
+/** Menus offer everything, so that in an untrusted workspace the user is told why, and how to go on. */
 export function requireTrust(): void {
   requireLinux();
   if (vscode.workspace.isTrusted) return;

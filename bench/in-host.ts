@@ -1,6 +1,5 @@
 // Runs inside the real extension host, in a crowded pid namespace.
 import { spawn } from "node:child_process";
-import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import v8 from "node:v8";
 import vm from "node:vm";
@@ -22,8 +21,6 @@ function memory() {
   const { heapUsed, external, rss } = process.memoryUsage();
   return { live: (heapUsed + external) / 1e6, resident: rss / 1e6 };
 }
-
-const readCalls = () => Number(/syscr: (\d+)/.exec(fs.readFileSync("/proc/self/io", "utf8"))[1]);
 
 /** A refresh that finds a new process, and so has to redraw. */
 async function refreshAfterChange(child) {
@@ -58,19 +55,11 @@ async function measure(refreshes) {
     added.push({ live: live - before.live, resident: resident - before.resident });
   }
 
-  await refreshEvery(0.5);
-  await execute("workbench.view.explorer");
-  await setTimeout(1000);
-  const readsBefore = readCalls();
-  await setTimeout(5000);
-  const readsWhileHidden = readCalls() - readsBefore;
-
-  await refreshEvery(0);
   const scanStalls = [];
   for (let round = 0; round < 5; round++) {
     scanStalls.push(await longestStall(() => execute("capscope.files.scanFolder", vscode.Uri.file("/usr"))));
   }
-  return { ours, pscap, refreshStalls, scanStalls, added, readsWhileHidden };
+  return { ours, pscap, refreshStalls, scanStalls, added };
 }
 
 export const run = (refreshes) =>

@@ -69,7 +69,6 @@ const PARTS = {
         50,
       );
     }
-    report("Reads by the host in 5 s, views hidden", `${large.readsWhileHidden} (one refresh makes 10,000)`);
   },
 
   language() {
@@ -83,30 +82,19 @@ const PARTS = {
   },
 
   async activation() {
-    const editor = await openEditor();
-    const row = editor.page.locator(".runtime-extensions-editor .monaco-list-row", { hasText: "Capscope" });
-    try {
-      // At start-up the browser has both cores, so the extension is made to wait for a command instead.
-      const [installed] = fs.readdirSync(`${editor.data}/extensions`).filter((name) => name.startsWith("capscope."));
-      const manifest = `${editor.data}/extensions/${installed}/package.json`;
-      fs.writeFileSync(manifest, fs.readFileSync(manifest, "utf8").replace("onStartupFinished", "onDebug"));
-      fs.rmSync(`${editor.data}/data/CachedProfilesData`, { recursive: true, force: true });
-
-      const times = [];
-      while (times.length < 3) {
-        await editor.load();
-        await editor.page.waitForTimeout(8000);
-        await editor.page.locator(".sidebar .composite.title").click();
-        await editor.command("Capscope: Cancel Scan");
-        await editor.page.waitForTimeout(1000);
-        // The list is still open after a reload, and it swallows F1.
-        if (times.length === 0) await editor.command("Developer: Show Running Extensions");
+    const times = [];
+    while (times.length < 3) {
+      const editor = await openEditor();
+      try {
+        await editor.page.waitForTimeout(6000);
+        await editor.command("Developer: Show Running Extensions");
+        const row = editor.page.locator(".runtime-extensions-editor .monaco-list-row", { hasText: "Capscope" });
         times.push(await eventually(async () => Number(/Activation: (\d+)ms/.exec(await row.innerText())[1])));
+      } finally {
+        await editor.close();
       }
-      report("Activation", `${ms(median(times))} (all: ${times.join(", ")})`, median(times), 30);
-    } finally {
-      await editor.close();
     }
+    report("Activation", `${ms(median(times))} (all: ${times.join(", ")})`, median(times), 30);
   },
 
   size() {

@@ -27,6 +27,9 @@ export async function runInHost(module, { editor = EDITORS.current, prefix = [],
   const [workspace, report] = [`${data}/project`, `${data}/report`];
   fs.mkdirSync(workspace);
   fs.writeFileSync(report, "");
+  // To find ports, the editor reads every process from inside the extension host, which a benchmark would take for us.
+  fs.mkdirSync(`${data}/data/Machine`, { recursive: true });
+  fs.writeFileSync(`${data}/data/Machine/settings.json`, JSON.stringify({ "remote.autoForwardPorts": false }));
   const args = ["--disable-workspace-trust", "--enable-smoke-test-driver"];
   const env = { ...process.env, CAPSCOPE_REPORT: report };
   const running = await startServer({ server: installServer(editor), data, prefix, args, env });

@@ -1,5 +1,6 @@
 // Bounds on the work that one file can cause. Each is far above what real files reach.
 import { CapscopeError } from "../model/errors";
+import { grouped } from "../model/summary";
 
 export const LIMITS = {
   /** Characters in a file. */
@@ -17,7 +18,7 @@ const PAST = {
 };
 
 export const pastLimit = (limit: keyof typeof LIMITS): CapscopeError =>
-  new CapscopeError("unsupported", `This file was not checked: ${PAST[limit](LIMITS[limit].toLocaleString("en"))}.`);
+  new CapscopeError("unsupported", `This file was not checked: ${PAST[limit](grouped(LIMITS[limit]))}.`);
 
 export function checkLimit(limit: keyof typeof LIMITS, reached: number): void {
   if (reached > LIMITS[limit]) throw pastLimit(limit);

@@ -48,6 +48,9 @@ export function riskOf(set: CapSet): Risk | undefined {
 export const asGoodAsRoot = (set: CapSet): CapSet =>
   CapSet.of(...[...set].filter((capability) => CATALOG[capability]?.risk === "root"));
 
-/** "1 file", "2,000 files". Not through Intl, which is slow to start. */
+/** "2,000". Not through Intl, whose first use holds the thread for tens of milliseconds. */
+export const grouped = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+
+/** "1 file", "2,000 files". */
 export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? one : many}`;
+  `${grouped(count)} ${count === 1 ? one : many}`;

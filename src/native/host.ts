@@ -1,8 +1,6 @@
-import { readFileSync } from "node:fs";
 import { CapscopeError } from "../model/errors";
 import { CATALOG_KERNEL, type Kernel, kernelWith } from "../model/kernel";
-import { valueOf } from "../model/reading";
-import { tryReading } from "./errno";
+import { readPseudoFile } from "./pseudo-file";
 
 export const isLinux = process.platform === "linux";
 
@@ -13,8 +11,6 @@ export function requireLinux(): void {
     "This needs a Linux host. Open the folder over SSH, in WSL or in a container.",
   );
 }
-
-const readText = (path: string): string | undefined => valueOf(tryReading(() => readFileSync(path, "latin1")));
 
 let probed: { kernel: Kernel | undefined } | undefined;
 
@@ -28,6 +24,8 @@ export function runningKernel(): Kernel | undefined {
 export const hostKernel = (): Kernel => runningKernel() ?? CATALOG_KERNEL;
 
 function probe(): Kernel | undefined {
-  const lastCap = /^\d+/.exec(readText("/proc/sys/kernel/cap_last_cap") ?? "")?.[0];
-  return lastCap === undefined ? undefined : kernelWith(Number(lastCap), readText("/sys/kernel/security/capabilities"));
+  const lastCap = /^\d+/.exec(readPseudoFile("/proc/sys/kernel/cap_last_cap") ?? "")?.[0];
+  return lastCap === undefined
+    ? undefined
+    : kernelWith(Number(lastCap), readPseudoFile("/sys/kernel/security/capabilities"));
 }

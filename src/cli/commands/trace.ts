@@ -8,7 +8,7 @@ import { orFail } from "../../native/errno";
 import { requireLinux } from "../../native/host";
 import { statusOfFailedLaunch } from "../../native/launch-options";
 import { toOsBytes } from "../../native/os-string";
-import { refOf } from "../../native/proc/processes";
+import { requireProcess } from "../../native/proc/processes";
 import { readSurroundings } from "../../native/proc/surroundings";
 import { granteeOf } from "../../native/trace/grantee";
 import { planSearch, planTrace, planWatch, type TracePlan } from "../../native/trace/plan";
@@ -83,11 +83,7 @@ function successOf({ untilOutput, staysUp, timeout = DEFAULT_TIMEOUT_SECONDS }: 
 
 async function planOf(command: string[], flags: Flags): Promise<TracePlan> {
   const { pid, minimize, tracing } = flags;
-  if (pid !== undefined) {
-    const target = refOf(pid);
-    if (!target) throw new CapscopeError("not-found", `There is no process ${pid}.`);
-    return planWatch(target);
-  }
+  if (pid !== undefined) return planWatch(requireProcess(pid));
   if (!minimize) return planTrace(launchOptionsOf(flags), command, sys);
   return planSearch(launchOptionsOf(flags), command, { success: successOf(flags), useTracing: tracing }, sys);
 }

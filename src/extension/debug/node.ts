@@ -1,9 +1,7 @@
 import type * as vscode from "vscode";
-import type { Job } from "../../native/action/protocol";
 import type { Syscalls } from "../../native/helper/protocol";
 import type { LaunchOptions } from "../../native/launch-options";
-import { distFile } from "../../native/programs";
-import { chosenElevator } from "../shared/actions";
+import { launcherArguments } from "../run/launcher";
 import { confirmLaunch } from "../run/launch";
 
 type NodeConfiguration = vscode.DebugConfiguration & {
@@ -26,11 +24,10 @@ export async function wrapNode(
     sys,
   );
 
-  const job: Job = { kind: "options", options, elevator: chosenElevator(), isConfirmed: lacking.length > 0 };
   return {
     ...config,
     runtimeExecutable: "/bin/sh",
-    runtimeArgs: [distFile("enter.sh"), process.execPath, distFile("terminal.js"), JSON.stringify(job), ...runtime],
+    runtimeArgs: launcherArguments(options, lacking.length > 0, runtime),
     // The password prompt needs a terminal.
     ...(lacking.length > 0 && { console: "integratedTerminal", internalConsoleOptions: "neverOpen" }),
   };

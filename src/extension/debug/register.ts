@@ -1,24 +1,15 @@
 // `"capscope": { "caps": [...] }` in a launch configuration.
 import * as vscode from "vscode";
+import { Lazy } from "../../model/lazy";
 import type { Syscalls } from "../../native/helper/protocol";
-import type { Resolver } from "./resolver";
 
 export function register(sys: Syscalls): vscode.Disposable {
-  let loading: Promise<Resolver> | undefined;
+  const resolver = new Lazy(async () => new (await import("./resolver")).Resolver(sys));
   return vscode.Disposable.from(
+    resolver,
     vscode.debug.registerDebugConfigurationProvider("*", {
-      async resolveDebugConfigurationWithSubstitutedVariables(folder, config) {
-        loading ??= import("./resolver").then(({ Resolver }) => new Resolver(sys));
-        return (await loading).resolve(config, folder?.uri.fsPath ?? "/");
-      },
+      resolveDebugConfigurationWithSubstitutedVariables: async (folder, config) =>
+        (await resolver.get()).resolve(config, folder?.uri.fsPath ?? "/"),
     }),
-    { dispose: () => void loading?.then((resolver) => resolver.dispose()) },
   );
-}
-
-export function supportedDebugger(config: vscode.DebugConfiguration): "node" | "gdb" | undefined {
-  if (config.request !== "launch") return undefined;
-  if (config.type === "node" || config.type === "pwa-node") return "node";
-  const isLocalGdb = (config.MIMode ?? "gdb") === "gdb" && !config.pipeTransport && !config.miDebuggerServerAddress;
-  return config.type === "cppdbg" && isLocalGdb ? "gdb" : undefined;
 }

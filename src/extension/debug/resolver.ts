@@ -8,7 +8,7 @@ import { LaunchOptionsSchema } from "../../native/launch-options";
 import { reportingErrors, requireTrust } from "../shared/commands";
 import { GdbWrapper } from "./gdb";
 import { wrapNode } from "./node";
-import { supportedDebugger } from "./register";
+import { supportedDebugger } from "./supported";
 import { warnIfAmbientIsLost, warnIfSuppressed } from "./suppressed";
 
 type Configuration = vscode.DebugConfiguration & { capscope?: unknown; program?: string };

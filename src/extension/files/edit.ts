@@ -19,7 +19,7 @@ import { answered, showError } from "../shared/commands";
 import { askFor } from "../shared/input";
 import { pickCapabilities } from "../shared/pick-capabilities";
 import type { KeptFiles } from "./keep";
-import { placeInWorkspace, workspaceFolders } from "./workspace";
+import { placeInWorkspace, workspaceFolders } from "../shared/workspace";
 import type { FileWriter } from "./writer";
 
 const AS_TEXT = { iconPath: new vscode.ThemeIcon("edit"), tooltip: "Enter Capability Text" };

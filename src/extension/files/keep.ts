@@ -7,7 +7,7 @@ import { checkKept, type KeptFile } from "../../native/files/kept";
 import { PathWatcher } from "../../native/files/watch";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel, isLinux } from "../../native/host";
-import { placeInWorkspace, workspaceFolders } from "./workspace";
+import { firstFolder, placeInWorkspace, workspaceFolders } from "../shared/workspace";
 
 export class KeptFiles {
   private readonly changed = new vscode.EventEmitter<void>();
@@ -100,7 +100,7 @@ const pathsOf = ({ path, state }: KeptFile): string[] => ("file" in state ? [pat
 
 /** A file in the workspace is named relative to its folder, so that the setting works in every checkout. */
 function placeFor(path: string): { folder: string; key: string } {
-  const folder = workspaceFolders()[0]?.uri.fsPath;
+  const folder = firstFolder();
   if (folder === undefined) throw new CapscopeError("unsupported", "Open a folder first: this is a workspace setting.");
   return placeInWorkspace(path) ?? { folder, key: path };
 }

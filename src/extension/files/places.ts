@@ -11,7 +11,7 @@ import { PathWatcher } from "../../native/files/watch";
 import { LazyHelper } from "../../native/helper/lazy";
 import type { Syscalls } from "../../native/helper/protocol";
 import type { Place } from "../../views/files/nodes";
-import { workspaceFolders } from "./workspace";
+import { workspaceFolders } from "../shared/workspace";
 
 type Entry = { -readonly [K in keyof Place]: Place[K] } & { folders: string[]; scan?: AbortController };
 

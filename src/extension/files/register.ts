@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { CapscopeError } from "../../model/errors";
 import { describeFileCaps, fileText } from "../../model/file-caps";
+import { Lazy } from "../../model/lazy";
 import { inspectFile } from "../../native/files/inspect";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel } from "../../native/host";
@@ -21,14 +22,13 @@ export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable 
   const places = new Places(sys);
   const kept = new KeptFiles(sys);
 
-  let loading: Promise<FileEditor> | undefined;
-  const editing = (): Promise<FileEditor> =>
-    (loading ??= Promise.all([import("./edit"), import("./writer")]).then(([{ FileEditor }, { FileWriter }]) => {
-      const writer = new FileWriter(sys, vscode.Uri.joinPath(storage, "undo").fsPath);
-      writer.onDidWrite(({ path }) => Promise.all([places.recheck([path]), kept.refresh()]));
-      return new FileEditor(sys, writer, kept);
-    }));
-  const editor: FileSetter = { set: async (path, wanted) => (await editing()).set(path, wanted) };
+  const editing = new Lazy(async () => {
+    const [{ FileEditor }, { FileWriter }] = await Promise.all([import("./edit"), import("./writer")]);
+    const writer = new FileWriter(sys, vscode.Uri.joinPath(storage, "undo").fsPath);
+    writer.onDidWrite(({ path }) => Promise.all([places.recheck([path]), kept.refresh()]));
+    return new FileEditor(sys, writer, kept);
+  });
+  const editor: FileSetter = { set: async (path, wanted) => (await editing.get()).set(path, wanted) };
   const onFile = (id: string, title: string, run: (path: string) => Promise<void>): vscode.Disposable =>
     command(id, "trust", async (argument) => run(await targetFile(argument, title)));
 
@@ -44,13 +44,15 @@ export function register(sys: Syscalls, storage: vscode.Uri): vscode.Disposable 
     command("capscope.files.cancelScan", "linux", (node) => places.cancel(placeIn(node))),
     command("capscope.files.closeFolder", "linux", (node) => places.close(answered(placeIn(node)))),
     command("capscope.files.copyText", "linux", async (node) => copyText(answered(pathIn(node)), sys)),
-    onFile("capscope.setFile", "Set File Capabilities", async (path) => (await editing()).ask(path, "pick")),
-    onFile("capscope.setFileFromText", "Set File Capabilities", async (path) => (await editing()).ask(path, "text")),
+    onFile("capscope.setFile", "Set File Capabilities", async (path) => (await editing.get()).ask(path, "pick")),
+    onFile("capscope.setFileFromText", "Set File Capabilities", async (path) =>
+      (await editing.get()).ask(path, "text"),
+    ),
     onFile("capscope.removeFile", "Remove File Capabilities", (path) => editor.set(path, null)),
     onFile("capscope.keep", "Keep These Capabilities", async (path) => kept.keep(path, await requireCaps(path, sys))),
     command("capscope.stopKeeping", "trust", (node) => stopKeeping(kept, node)),
-    command("capscope.undo", "trust", async (argument) => (await editing()).undo(pathIn(argument))),
-    command("capscope.reapply", "trust", async () => (await editing()).reapply()),
+    command("capscope.undo", "trust", async (argument) => (await editing.get()).undo(pathIn(argument))),
+    command("capscope.reapply", "trust", async () => (await editing.get()).reapply()),
   );
   void kept.refresh();
   return Object.assign(registered, { editor });

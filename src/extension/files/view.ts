@@ -8,7 +8,7 @@ import { hostKernel, isLinux, requireLinux } from "../../native/host";
 import { childrenOf, type FileNode, itemOf } from "../../views/files/nodes";
 import type { KeptFiles } from "./keep";
 import type { Places } from "./places";
-import { realPathInWorkspace } from "./workspace";
+import { realPathInWorkspace } from "../shared/workspace";
 
 export function showFiles(places: Places, kept: KeptFiles): vscode.Disposable {
   const changed = new vscode.EventEmitter<undefined>();

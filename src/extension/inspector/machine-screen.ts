@@ -4,13 +4,12 @@ import { checkMachine } from "../../native/doctor/doctor";
 import { machinePage } from "../../views/inspector/machine-page";
 import { chosenElevator } from "../shared/actions";
 import { copy } from "../shared/input";
+import { workspaceFolders } from "../shared/workspace";
 import type { Drawn, Screen, Tools } from "./screen";
 
 export class MachineScreen implements Screen {
   async draw({ sys, button }: Tools): Promise<Drawn> {
-    const folders = (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) =>
-      uri.scheme === "file" ? uri.fsPath : [],
-    );
+    const folders = workspaceFolders().map(({ uri }) => uri.fsPath);
     const checks = await checkMachine({ name: "The editor", folders, elevator: chosenElevator() }, sys);
     const editor = `${vscode.env.appName} ${vscode.version}${vscode.env.remoteName ? ", remote" : ""}`;
     const buttons = [

@@ -3,7 +3,7 @@ import * as vscode from "vscode";
 import { shortNameOf } from "../../model/capability";
 import { messageOf } from "../../model/errors";
 import { printable } from "../../model/printable";
-import { counted } from "../../model/summary";
+import { counted, grouped } from "../../model/summary";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel, requireLinux } from "../../native/host";
 import { areOthersHidden, listProcesses } from "../../native/proc/processes";
@@ -60,7 +60,7 @@ export class ProcessesView {
       if (isStale()) return;
       const matches = await this.tree.show(processes, this.display());
       if (isStale()) return;
-      this.view.description = matches.toLocaleString("en");
+      this.view.description = grouped(matches);
       this.view.message = inert(messageFor(this.filter, matches, unreadable)) || undefined;
     } catch (error) {
       this.view.message = printable(messageOf(error));

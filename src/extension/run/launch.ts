@@ -18,6 +18,7 @@ import type { ProcessRef } from "../../native/proc/processes";
 import { type Action, confirmAction, runAction } from "../shared/actions";
 import { answered, reportingErrors } from "../shared/commands";
 import { pickCapabilities } from "../shared/pick-capabilities";
+import { firstFolder } from "../shared/workspace";
 import { askCommand, askUser } from "./prompts";
 
 /** What the prompts start from. */
@@ -55,7 +56,7 @@ export async function launch(
   cwd: string | undefined,
   sys: Syscalls,
 ): Promise<void> {
-  cwd ??= vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
+  cwd ??= firstFolder();
   const action = await confirmLaunch(options, command, sys, cwd);
   const name = basename(command[0] ?? "");
   void reportingErrors(() => runAction({ ...action, name, cwd, hold: true }));

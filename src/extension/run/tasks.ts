@@ -1,12 +1,10 @@
 // The `capscope` task type.
 import * as v from "valibot";
 import * as vscode from "vscode";
-import type { Job } from "../../native/action/protocol";
 import { check } from "../../native/check";
 import { LaunchOptionsSchema } from "../../native/launch-options";
-import { distFile } from "../../native/programs";
-import { chosenElevator } from "../shared/actions";
 import { requireTrust } from "../shared/commands";
+import { launcherArguments } from "./launcher";
 
 const DefinitionSchema = v.object({
   ...LaunchOptionsSchema.entries,
@@ -21,16 +19,7 @@ const DefinitionSchema = v.object({
 export function resolveTask({ definition, scope, name, problemMatchers }: vscode.Task): vscode.Task {
   requireTrust();
   const { program, args, ...options } = check(DefinitionSchema, definition, `The task "${name}"`);
-  const job: Job = { kind: "options", options, elevator: chosenElevator(), isConfirmed: false };
-  const words = [
-    distFile("enter.sh"),
-    process.execPath,
-    distFile("terminal.js"),
-    JSON.stringify(job),
-    program,
-    ...args,
-  ];
-  const execution = new vscode.ProcessExecution("/bin/sh", words);
+  const execution = new vscode.ProcessExecution("/bin/sh", launcherArguments(options, false, [program, ...args]));
   const task = new vscode.Task(
     definition,
     scope ?? vscode.TaskScope.Workspace,

@@ -8,7 +8,7 @@ import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { readProgram } from "../../native/files/program";
 import { inert } from "../../views/inert";
-import { supportedDebugger } from "../debug/register";
+import { supportedDebugger } from "../debug/supported";
 import { answered } from "../shared/commands";
 import type { Answer } from "./answer";
 

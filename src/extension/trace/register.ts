@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import { Lazy } from "../../model/lazy";
 import type { Syscalls } from "../../native/helper/protocol";
 import type { FileSetter } from "../files/register";
 import { command, type Needs } from "../shared/commands";
@@ -6,15 +7,13 @@ import { targetProcess } from "../shared/targets";
 import type { Tracing } from "./tracing";
 
 export function register(sys: Syscalls, files: FileSetter): vscode.Disposable {
-  let loading: Promise<Tracing> | undefined;
+  const lazy = new Lazy(async () => new (await import("./tracing")).Tracing(sys));
   const on = (id: string, needs: Needs, run: (tracing: Tracing, argument: unknown) => unknown): vscode.Disposable =>
-    command(id, needs, async (argument) => {
-      loading ??= import("./tracing").then(({ Tracing }) => new Tracing(sys));
-      await run(await loading, argument);
-    });
+    command(id, needs, async (argument) => run(await lazy.get(), argument));
   const answers = () => import("./answer");
 
   return vscode.Disposable.from(
+    lazy,
     on("capscope.trace", "trust", (tracing, argument) => tracing.trace(argument)),
     on("capscope.traceProcess", "trust", async (tracing, argument) =>
       tracing.trace({ process: await targetProcess(argument, "Trace a Running Process") }),
@@ -28,6 +27,5 @@ export function register(sys: Syscalls, files: FileSetter): vscode.Disposable {
       (await import("./launch-json")).applyToLaunch(answer),
     ),
     on("capscope.trace.copy", "linux", async ({ answer }) => (await answers()).copyAs(answer)),
-    { dispose: () => void loading?.then((tracing) => tracing.dispose()) },
   );
 }

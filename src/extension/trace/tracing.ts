@@ -27,6 +27,7 @@ import { confirmAction, runAction } from "../shared/actions";
 import { answered } from "../shared/commands";
 import { pickCapabilities } from "../shared/pick-capabilities";
 import { pathIn, processIn } from "../shared/targets";
+import { firstFolder } from "../shared/workspace";
 import type { Answer } from "./answer";
 import { askSuccess } from "./prompts";
 import { TraceView, VIEW_ID } from "./view";
@@ -41,8 +42,6 @@ interface Target extends Pick<Launch, "command" | "identity"> {
 const UNKNOWN_PROGRAM =
   "The answer is not offered for a file: the process's program is hidden from you, has changed, or is in another " +
   "mount namespace or root folder.";
-
-const workspaceFolder = (): string | undefined => vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
 
 export class Tracing {
   private readonly view = new TraceView();
@@ -106,7 +105,7 @@ export class Tracing {
     const draft: Partial<Target> = process ? describeProcess(process) : path ? { command: [path] } : this.last;
     const command = await askCommand(title(1), draft.command ?? []);
     // A process's folder is right only for its own command.
-    const cwd = (command === draft.command ? draft.cwd : undefined) ?? workspaceFolder();
+    const cwd = (command === draft.command ? draft.cwd : undefined) ?? firstFolder();
     return { command, cwd, user: await askUser(title(2), draft.identity?.uid) };
   }
 

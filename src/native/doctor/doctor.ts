@@ -1,5 +1,5 @@
 // "Check This Machine": what this host allows, and what it keeps Capscope from seeing or doing.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { release } from "node:os";
 import { version } from "../../../package.json";
 import { SET_NAMES } from "../../model/cap-state";
@@ -13,7 +13,6 @@ import { securebitNames } from "../../model/securebits";
 import { listNames, summarize } from "../../model/summary";
 import { findElevator } from "../action/elevation";
 import { type Elevator, ELEVATORS } from "../action/protocol";
-import { tryReading } from "../errno";
 import { ancestorsOf, statusIfVisible } from "../exec/callers";
 import { describeProcess, describeUser } from "../exec/describe";
 import { inspectFile } from "../files/inspect";
@@ -24,6 +23,7 @@ import { describeMount, mountOf } from "../proc/mounts";
 import { areOthersHidden } from "../proc/processes";
 import { readStatus } from "../proc/status";
 import { readUserNamespace } from "../proc/user-namespace";
+import { readPseudoFile } from "../pseudo-file";
 import { tracingObstacle } from "../trace/obstacles";
 import { type Check, info, ok, type Result, warning } from "./check";
 
@@ -61,11 +61,9 @@ export function checkMachine(patient: Patient, sys: Syscalls): Promise<Check[]> 
   ]);
 }
 
-const readText = (path: string): string | undefined => valueOf(tryReading(() => readFileSync(path, "latin1").trim()));
-
 function kernel(): Result {
   const message = `Linux ${release()} on ${process.arch}, with Capscope ${version} on Node ${process.versions.node}.`;
-  if (readText("/proc/cmdline")?.split(" ").includes("no_file_caps")) {
+  if (readPseudoFile("/proc/cmdline")?.split(" ").includes("no_file_caps")) {
     return warning(`${message} It was booted with no_file_caps, and ignores all file capabilities.`);
   }
   return isAtLeast(release(), "4.3") ? ok(message) : warning(`${message} Ambient capabilities need Linux 4.3.`);
@@ -174,7 +172,7 @@ async function mount(folder: string, sys: Syscalls): Promise<Result> {
 }
 
 function lowPorts(): Result {
-  const start = readText("/proc/sys/net/ipv4/ip_unprivileged_port_start");
+  const start = readPseudoFile("/proc/sys/net/ipv4/ip_unprivileged_port_start");
   if (start === undefined)
     return ok("This kernel has no ip_unprivileged_port_start: ports below 1024 need NET_BIND_SERVICE.");
   const message = `ip_unprivileged_port_start is ${start}`;

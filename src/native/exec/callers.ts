@@ -1,15 +1,14 @@
 // Live processes as callers of execve, with what /proc does not show stated as assumptions.
-import { readFileSync } from "node:fs";
 import { release } from "node:os";
 import { attempt, CapscopeError } from "../../model/errors";
 import type { Caller, CallerNamespace, IdSpan } from "../../model/exec/caller";
 import type { System } from "../../model/exec/credentials";
 import { valueOf } from "../../model/reading";
-import { tryReading } from "../errno";
 import { hostKernel } from "../host";
 import { readProcessLink } from "../proc/details";
 import { readStatus, type Status } from "../proc/status";
 import { type IdRange, parseIdMap } from "../proc/user-namespace";
+import { readPseudoFile } from "../pseudo-file";
 
 export const hostSystem = (): System => ({ kernel: hostKernel(), release: release() });
 
@@ -73,7 +72,7 @@ export const securebitsAssumption = ({ noRoot }: Caller): string =>
     : "The noroot securebit is not set. /proc does not show securebits.";
 
 const readMap = (pid: number, map: "uid_map" | "gid_map"): IdRange[] =>
-  parseIdMap(valueOf(tryReading(() => readFileSync(`/proc/${pid}/${map}`, "latin1"))) ?? "");
+  parseIdMap(readPseudoFile(`/proc/${pid}/${map}`) ?? "");
 
 function shareNamespace(pid: number, other: number): boolean {
   const [link, otherLink] = [pid, other].map((each) => valueOf(readProcessLink(each, "ns/user")));

@@ -1,18 +1,15 @@
-import type { Helper, HelperOptions } from "./client";
+import { Lazy } from "../../model/lazy";
 import type { Method, Params, Result, Syscalls } from "./protocol";
 
 /** A helper whose code, like its process, is loaded only by the first call. */
 export class LazyHelper implements Syscalls {
-  private loading: Promise<Helper> | undefined;
-
-  constructor(private readonly options?: HelperOptions) {}
+  private readonly helper = new Lazy(async () => new (await import("./client")).Helper());
 
   async call<M extends Method>(method: M, params: Params<M>): Promise<Result<M>> {
-    this.loading ??= import("./client").then(({ Helper }) => new Helper(this.options));
-    return (await this.loading).call(method, params);
+    return (await this.helper.get()).call(method, params);
   }
 
   dispose(): void {
-    void this.loading?.then((helper) => helper.dispose());
+    this.helper.dispose();
   }
 }

@@ -6,6 +6,7 @@ import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { errnoOf, tryReading } from "../errno";
 import { splitAtNul } from "../os-string";
+import { readPseudoFile } from "../pseudo-file";
 import { mountOf } from "./mounts";
 import { readStatus, readStatusIn, type Status } from "./status";
 
@@ -55,7 +56,7 @@ export interface ProcessRef {
 
 /** Undefined if there is no such process. */
 export function refOf(pid: number): ProcessRef | undefined {
-  const stat = valueOf(tryReading(() => readFileSync(`/proc/${pid}/stat`, "latin1")));
+  const stat = readPseudoFile(`/proc/${pid}/stat`);
   // The name, field 2, may hold spaces and brackets; the start time is field 22.
   const startTime = stat?.slice(stat.lastIndexOf(")") + 2).split(" ")[22 - 3];
   return startTime === undefined ? undefined : { pid, startTime: Number(startTime) };

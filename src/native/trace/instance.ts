@@ -13,9 +13,9 @@ import {
 } from "node:fs";
 import { cpus } from "node:os";
 import { StringDecoder } from "node:string_decoder";
-import { valueOf } from "../../model/reading";
 import { errnoOf, tryReading } from "../errno";
 import { refOf } from "../proc/processes";
+import { readPseudoFile } from "../pseudo-file";
 import { TracingUnavailable } from "./obstacles";
 
 const TRACEPOINT = "capability/cap_capable";
@@ -51,8 +51,7 @@ function append(path: string, text: string): void {
   }
 }
 
-const readProbes = (root: string): string =>
-  valueOf(tryReading(() => readFileSync(`${root}/kprobe_events`, "latin1"))) ?? "";
+const readProbes = (root: string): string => readPseudoFile(`${root}/kprobe_events`) ?? "";
 
 /** Removing an instance disables its events, which frees its probes. */
 function remove(root: string, name: string): void {

@@ -1,14 +1,13 @@
 // Why tracing cannot work here. None of this needs privilege, so it can be said before a password is asked for.
-import { readFileSync, readlinkSync } from "node:fs";
+import { readlinkSync } from "node:fs";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { tryReading } from "../errno";
 import { readUserNamespace } from "../proc/user-namespace";
+import { readPseudoFile } from "../pseudo-file";
 
 /** The kernel gives the initial pid namespace a fixed number (PROC_PID_INIT_INO). */
 const INITIAL_PID_NAMESPACE = "pid:[4026531836]";
-
-const readText = (path: string): string => valueOf(tryReading(() => readFileSync(path, "latin1"))) ?? "";
 
 /** The reason as a clause, or undefined if root could trace. */
 export function tracingObstacle(): string | undefined {
@@ -19,8 +18,8 @@ export function tracingObstacle(): string | undefined {
   if (valueOf(readUserNamespace("self"))?.isInitial === false) {
     return "this is a user namespace, whose root may not use tracefs";
   }
-  if (!/\btracefs$/m.test(readText("/proc/filesystems"))) return "this kernel has no tracefs";
-  if (readText("/sys/kernel/security/lockdown").includes("[confidentiality]")) {
+  if (!/\btracefs$/m.test(readPseudoFile("/proc/filesystems") ?? "")) return "this kernel has no tracefs";
+  if (readPseudoFile("/sys/kernel/security/lockdown")?.includes("[confidentiality]")) {
     return "the kernel is in lockdown (confidentiality), which shuts tracefs even to root";
   }
   return undefined;

@@ -5,7 +5,7 @@ import type { Capability } from "../../model/capability";
 import { describeFileCaps, fileText } from "../../model/file-caps";
 import { printable } from "../../model/printable";
 import { present } from "../../model/reading";
-import { counted } from "../../model/summary";
+import { counted, grouped } from "../../model/summary";
 import type { KeptFile } from "../../native/files/kept";
 import type { FoundFile, ScanResult } from "../../native/files/scan";
 import { hostKernel } from "../../native/host";
@@ -66,7 +66,7 @@ export function childrenOf(node: FileNode): FileNode[] {
 
 function firstRows<T>(id: string, all: readonly T[], nodeOf: (item: T) => FileNode): FileNode[] {
   const rows = all.slice(0, MOST_ROWS).map(nodeOf);
-  const label = `${(all.length - MOST_ROWS).toLocaleString("en")} more`;
+  const label = `${grouped(all.length - MOST_ROWS)} more`;
   if (all.length > MOST_ROWS)
     rows.push({ kind: "note", id: `${id}/more`, label, description: "scan a smaller folder" });
   return rows;
@@ -91,7 +91,7 @@ export function itemOf(node: FileNode): vscode.TreeItem {
     case "capability":
       return capabilityItem(node.capability);
     case "unreadable-group":
-      return row(`${node.entries.length.toLocaleString("en")} could not be read`, "", {
+      return row(`${grouped(node.entries.length)} could not be read`, "", {
         icon: "warning",
         isExpandable: true,
       });

@@ -5,7 +5,7 @@ import { type FiveSets, SET_NAMES, type SetName } from "../../model/cap-state";
 import type { Capability } from "../../model/capability";
 import { printable } from "../../model/printable";
 import { valueOf } from "../../model/reading";
-import { summarize, summarizeHeld } from "../../model/summary";
+import { grouped, summarize, summarizeHeld } from "../../model/summary";
 import { hostKernel } from "../../native/host";
 import type { ProcessDetails } from "../../native/proc/details";
 import { type Fact, factsOf } from "../../native/proc/facts";
@@ -98,7 +98,7 @@ export function itemOf(node: ProcessNode): vscode.TreeItem {
       });
     }
     case "more":
-      return row("Show more", `${node.count.toLocaleString("en")} not shown`, {
+      return row("Show more", `${grouped(node.count)} not shown`, {
         icon: "ellipsis",
         command: { title: "Show More", command: "capscope.processes.showMore", arguments: [node.parent] },
       });

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import * as vscode from "vscode";
 import { shortNameOf } from "../../model/capability";
 import { printable } from "../../model/printable";
-import { counted, summarize } from "../../model/summary";
+import { counted, grouped, summarize } from "../../model/summary";
 import type { Check } from "../../model/trace/checks";
 import {
   describeCall,
@@ -78,7 +78,7 @@ export function nodesOf(shown: Shown): TraceNode[] {
 const total = (checks: readonly Check[]): number => checks.reduce((sum, { count }) => sum + count, 0);
 
 function group(label: string, count: number, children: TraceNode[], isExpanded: boolean): TraceNode[] {
-  const item = row(label, count.toLocaleString("en"), { isExpandable: true, isExpanded });
+  const item = row(label, grouped(count), { isExpandable: true, isExpanded });
   return children.length > 0 ? [{ id: label, item, children }] : [];
 }
 
@@ -123,7 +123,7 @@ function useNodes({ caps, realPath, fileObstacle }: Grantee): TraceNode[] {
 function checkNode(check: Check): TraceNode {
   const { capability, granted, mattered, count, process, pid } = check;
   const who = printable(pid === 0 ? process : `${process} (${pid})`);
-  const description = `${describeCall(check)} · ${granted ? "granted" : "denied"} ×${count.toLocaleString("en")} · ${who}`;
+  const description = `${describeCall(check)} · ${granted ? "granted" : "denied"} ×${grouped(count)} · ${who}`;
   const icon = mattered ? (granted ? GOOD : BAD) : granted ? "check" : "close";
   return { id: `check:${keyOf(check)}`, item: row(shortNameOf(capability, hostKernel()), description, { icon }) };
 }

@@ -8,6 +8,9 @@ import { tryReading } from "../../native/errno";
 export const workspaceFolders = (): vscode.WorkspaceFolder[] =>
   (vscode.workspace.workspaceFolders ?? []).filter(({ uri }) => uri.scheme === "file");
 
+/** Where programs run unless something says otherwise. */
+export const firstFolder = (): string | undefined => workspaceFolders()[0]?.uri.fsPath;
+
 const realFolder = (folder: string): string => valueOf(tryReading(() => realpathSync.native(folder))) ?? folder;
 
 /** The innermost workspace folder that holds a path under either of its names, and the path from there. */

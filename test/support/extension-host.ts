@@ -22,21 +22,21 @@ export function bundleForHost(name, contents) {
 }
 
 /** Gives what the module passed to `finish`, of host-report.ts, and prints what it passed to `print`. */
-export async function runInHost(module, { editor = EDITORS.current, prefix = [], timeoutMs = 300_000 } = {}) {
+export async function runInHost(module, { editor = EDITORS.current, extension = ROOT, prefix = [], timeoutMs = 300_000 } = {}) {
   const data = makeFolder();
   const [workspace, report] = [`${data}/project`, `${data}/report`];
   fs.mkdirSync(workspace);
   fs.writeFileSync(report, "");
   // To find ports, the editor reads every process from inside the extension host, which a benchmark would take for us.
   fs.mkdirSync(`${data}/data/Machine`, { recursive: true });
-  fs.writeFileSync(`${data}/data/Machine/settings.json`, JSON.stringify({ "remote.autoForwardPorts": false }));
+  fs.writeFileSync(`${data}/data/Machine/settings.json`, JSON.stringify({ "remote.autoForwardPortsSource": "output" }));
   const args = ["--disable-workspace-trust", "--enable-smoke-test-driver"];
   const env = { ...process.env, CAPSCOPE_REPORT: report };
   const running = await startServer({ server: installServer(editor), data, prefix, args, env });
   const browser = await launchBrowser();
   try {
     const page = await browser.newPage({ permissions: ["clipboard-read", "clipboard-write"] });
-    const payload = { extensionDevelopmentPath: ROOT, extensionTestsPath: module };
+    const payload = { extensionDevelopmentPath: extension, extensionTestsPath: module };
     await page.goto(running.url({ folder: workspace, payload }));
     return await eventually(() => JSON.parse(fs.readFileSync(`${report}.outcome`, "utf8")).outcome, timeoutMs);
   } finally {

@@ -1,17 +1,11 @@
 import type { Command } from "commander";
 import { type FiveSets, SET_NAMES, type SetName } from "../../model/cap-state";
 import { valueOf } from "../../model/reading";
-import { counted, summarize, summarizeHeld } from "../../model/summary";
+import { summarize, summarizeHeld } from "../../model/summary";
 import { hostKernel, requireLinux } from "../../native/host";
 import { readDetails, readDifferingThreads } from "../../native/proc/details";
 import { factsOf } from "../../native/proc/facts";
-import {
-  areOthersHidden,
-  displayName,
-  listProcesses,
-  type ProcessRef,
-  requireProcess,
-} from "../../native/proc/processes";
+import { describeGaps, displayName, listProcesses, type ProcessRef, requireProcess } from "../../native/proc/processes";
 import { readStatus, type Status } from "../../native/proc/status";
 import { readUsers, userName } from "../../native/users";
 import { parseId } from "../arguments";
@@ -59,9 +53,10 @@ function jsonOf({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread: kernel
 }
 
 async function showAll({ json, all }: Flags): Promise<void> {
-  const { processes, unreadable } = await listProcesses();
-  if (unreadable > 0) printWarning(`${counted(unreadable, "process", "processes")} could not be read.`);
-  else if (areOthersHidden()) printWarning("Other users' processes are hidden: /proc is mounted with hidepid.");
+  const list = await listProcesses();
+  const { processes } = list;
+  const gaps = describeGaps(list);
+  if (gaps) printWarning(gaps);
   if (json) {
     printJson({ processes: processes.map(jsonOf) });
     return;

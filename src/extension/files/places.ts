@@ -78,7 +78,7 @@ export class Places {
     this.update(place, "scanning", place.result);
 
     // A scan has helpers of its own, so that one stuck on a dead network mount holds up nothing else.
-    const workers = [new LazyHelper(), new LazyHelper()] as const;
+    const workers = [new LazyHelper({ isBackground: true }), new LazyHelper({ isBackground: true })] as const;
     let shownAt = performance.now();
     const onProgress = ({ examined }: ScanResult): void => {
       if (scan.signal.aborted || performance.now() - shownAt < PROGRESS_MS) return;

@@ -5,8 +5,9 @@ import { messageOf } from "../../model/errors";
 import { printable } from "../../model/printable";
 import { counted, grouped } from "../../model/summary";
 import type { Syscalls } from "../../native/helper/protocol";
-import { hostKernel, requireLinux } from "../../native/host";
-import { areOthersHidden, listProcesses } from "../../native/proc/processes";
+import { hostKernel, isLinux, requireLinux } from "../../native/host";
+import { Census } from "../../native/proc/census";
+import { describeGaps, type ProcessList } from "../../native/proc/processes";
 import type { Display, Filter } from "../../views/processes/arrange";
 import type { ProcessNode } from "../../views/processes/nodes";
 import { ProcessTree } from "../../views/processes/tree";
@@ -19,6 +20,7 @@ export class ProcessesView {
   filter: Filter = {};
   private readonly view: vscode.TreeView<ProcessNode>;
   private readonly subscriptions: vscode.Disposable;
+  private census: Census | undefined;
   private timer: NodeJS.Timeout | undefined;
   private latestRefresh = 0;
 
@@ -52,19 +54,21 @@ export class ProcessesView {
     const refresh = ++this.latestRefresh;
     const isStale = (): boolean => refresh !== this.latestRefresh;
     clearTimeout(this.timer);
-    if (!this.view.visible) return;
+    if (!this.view.visible) return this.endCensus();
 
     try {
       requireLinux();
-      const { processes, unreadable } = await listProcesses();
+      const list = await (this.census ??= new Census()).take();
       if (isStale()) return;
-      const matches = await this.tree.show(processes, this.display());
+      const matches = await this.tree.show(list.processes, this.display());
       if (isStale()) return;
       this.view.description = grouped(matches);
-      this.view.message = inert(messageFor(this.filter, matches, unreadable)) || undefined;
+      this.view.message = inert(messageFor(this.filter, matches, list)) || undefined;
     } catch (error) {
+      if (isStale()) return;
+      this.endCensus();
       this.view.message = printable(messageOf(error));
-      return;
+      if (!isLinux) return;
     }
     const seconds = Number(settings().get("refreshSeconds"));
     if (seconds > 0) this.timer = setTimeout(() => void this.refresh(), Math.min(Math.max(seconds, 0.5), 3600) * 1000);
@@ -73,7 +77,13 @@ export class ProcessesView {
   dispose(): void {
     this.latestRefresh++;
     clearTimeout(this.timer);
+    this.endCensus();
     this.subscriptions.dispose();
+  }
+
+  private endCensus(): void {
+    this.census?.dispose();
+    this.census = undefined;
   }
 
   private display(): Display {
@@ -90,13 +100,8 @@ function describeFilter({ text, holds }: Filter): string {
   return [text && `matching “${text}”`, held && `holding ${held}`].filter(Boolean).join(" and ");
 }
 
-function messageFor(filter: Filter, matches: number, unreadable: number): string {
+function messageFor(filter: Filter, matches: number, list: ProcessList): string {
   const filtered = describeFilter(filter);
-  const sentences = [
-    filtered && `${matches === 0 ? "No process" : counted(matches, "process", "processes")} ${filtered}.`,
-    unreadable > 0
-      ? `${counted(unreadable, "process", "processes")} could not be read.`
-      : areOthersHidden() && "Other users' processes are hidden: /proc is mounted with hidepid.",
-  ];
-  return sentences.filter(Boolean).join(" ");
+  const count = matches === 0 ? "No process" : counted(matches, "process", "processes");
+  return [filtered && `${count} ${filtered}.`, describeGaps(list)].filter(Boolean).join(" ");
 }

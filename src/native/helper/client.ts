@@ -1,4 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { constants, setPriority } from "node:os";
 import * as v from "valibot";
 import {
   createMessageConnection,
@@ -8,6 +9,7 @@ import {
   StreamMessageWriter,
 } from "vscode-jsonrpc/node";
 import { CapscopeError, ERROR_CODES, messageOf } from "../../model/errors";
+import { tryReading } from "../errno";
 import { requireLinux } from "../host";
 import { distFile, RUN_AS_NODE } from "../programs";
 import { type Method, METHODS, type Params, type Result, type Syscalls } from "./protocol";
@@ -15,6 +17,8 @@ import { type Method, METHODS, type Params, type Result, type Syscalls } from ".
 export interface HelperOptions {
   /** Lets the helper change its own capabilities. Never for one that others share. */
   readonly isExperiment?: boolean;
+  /** Gives way to other processes, for long work that nobody waits on. */
+  readonly isBackground?: boolean;
   readonly timeoutMs?: number;
   readonly script?: string;
 }
@@ -59,9 +63,11 @@ class Running {
   private readonly timeoutMs: number;
   private stderr = "";
 
-  constructor({ script = distFile("helper.js"), isExperiment, timeoutMs = 15_000 }: HelperOptions) {
+  constructor({ script = distFile("helper.js"), isExperiment, isBackground, timeoutMs = 15_000 }: HelperOptions) {
     this.timeoutMs = timeoutMs;
     this.child = spawn(process.execPath, [script, ...(isExperiment ? ["--experiment"] : [])], { env: RUN_AS_NODE });
+    const { pid } = this.child;
+    if (isBackground && pid !== undefined) tryReading(() => setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL));
     this.child.stderr.on("data", (chunk: Buffer) => (this.stderr = (this.stderr + chunk.toString()).slice(-2000)));
     this.child.on("error", (error) => this.fail(`could not start: ${error.message}`));
     this.child.on("close", (status, signal) => this.fail(`stopped (${signal ?? `status ${status ?? "unknown"}`})`));

@@ -1,9 +1,10 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
+import { counted } from "../../model/summary";
 import { errnoOf, tryReading } from "../errno";
 import { splitAtNul } from "../os-string";
 import { readPseudoFile } from "../pseudo-file";
@@ -17,35 +18,45 @@ export interface ProcessList {
   readonly unreadable: number;
 }
 
-/** The longest that reading holds the event loop before it lets the editor work. */
-const SLICE_MS = 5;
+/** In the order of their pids. Undefined stands for one that is listed in /proc but closed to us. */
+export function* everyStatus(entries = readdirSync("/proc")): Generator<Status | undefined> {
+  // Any other name becomes 0.
+  for (const pid of new Int32Array(entries.map(Number)).sort()) {
+    try {
+      if (pid > 0) yield readStatusIn(`/proc/${pid}`);
+    } catch (error) {
+      if (!hasVanished(error)) yield undefined;
+    }
+  }
+}
 
+/** How many are read, in about 5 ms, before the event loop gets a turn. */
+const PER_TURN = 256;
+
+/** For one look. To keep looking, take a `Census`. */
 export async function listProcesses(): Promise<ProcessList> {
   const processes: Status[] = [];
   let unreadable = 0;
-  const entries = await readdir("/proc");
-  let sliceEnd = performance.now() + SLICE_MS;
-  for (const entry of entries) {
-    if (!/^\d/.test(entry)) continue;
-    try {
-      processes.push(readStatusIn(`/proc/${entry}`));
-    } catch (error) {
-      if (!hasVanished(error)) unreadable++;
-    }
-    if (performance.now() > sliceEnd) {
-      await setImmediate();
-      sliceEnd = performance.now() + SLICE_MS;
-    }
+  for (const status of everyStatus(await readdir("/proc"))) {
+    if (status) processes.push(status);
+    else unreadable++;
+    if ((processes.length + unreadable) % PER_TURN === 0) await setImmediate();
   }
-  return { processes: processes.sort((a, b) => a.pid - b.pid), unreadable };
+  return { processes, unreadable };
 }
 
-export const hasVanished = (error: unknown): boolean => ["ENOENT", "ESRCH"].includes(errnoOf(error) ?? "");
+const hasVanished = (error: unknown): boolean => ["ENOENT", "ESRCH"].includes(errnoOf(error) ?? "");
 
 /** Whether /proc is mounted with `hidepid` and we are not exempt, so that other users' processes are missing. */
 export const areOthersHidden = (): boolean =>
   (mountOf("/proc")?.options.some((option) => /^hidepid=(?!0|off)/.test(option)) ?? false) &&
   !readStatus("self").sets.effective.has("SYS_PTRACE");
+
+/** A sentence on the processes that a list lacks, if it lacks any. */
+export function describeGaps({ unreadable }: ProcessList): string | undefined {
+  if (unreadable > 0) return `${counted(unreadable, "process", "processes")} could not be read.`;
+  return areOthersHidden() ? "Other users' processes are hidden: /proc is mounted with hidepid." : undefined;
+}
 
 /** One process. Its pid alone may come to mean another. */
 export interface ProcessRef {

@@ -58,20 +58,26 @@ export function parseStatus(bytes: Buffer, length = bytes.length): Status {
   const nameEnd = text.indexOf("\n");
   const fields = new Fields(text);
 
-  const state = fields.required("\nState:\t");
+  const state = fields.required("State:\t");
   const isZombie = state.startsWith("Z") || state.startsWith("X");
-  const pid = integer(fields.required("\nPid:\t"));
-  const ppid = integer(fields.required("\nPPid:\t"));
-  const tracerPid = integer(fields.required("\nTracerPid:\t"));
-  const { uid, gid, groups } = identityOf(fields.lines("\nUid:\t", "\nGroups:\t"));
+  const pid = integer(fields.required("Pid:\t"));
+  const ppid = integer(fields.required("PPid:\t"));
+  const tracerPid = integer(fields.required("TracerPid:\t"));
+  const { uid, gid, groups } = identityOf(fields.lines("Uid:\t", "Groups:\t"));
   // Older kernels have no Kthread line; there, only kernel threads and zombies have no memory.
-  const kthread = fields.optional("\nKthread:\t");
+  const kthread = fields.optional("Kthread:\t");
   const isKernelThread = kthread === undefined ? !isZombie && !text.includes("\nVmSize:") : kthread === "1";
-  const threads = integer(fields.required("\nThreads:\t"));
-  const { sets, noNewPrivs, seccomp } = privilegesOf(fields.lines("\nCapInh:\t", "\nSeccomp:\t"));
+  const threads = integer(fields.required("Threads:\t"));
+  const { sets, noNewPrivs, seccomp } = privilegesOf(fields.lines("CapInh:\t", "Seccomp:\t"));
 
   const name = unescapeName(fromOsBytes(bytes, "Name:\t".length, nameEnd));
   return { pid, ppid, name, uid, gid, groups, sets, noNewPrivs, seccomp, tracerPid, threads, isZombie, isKernelThread };
+}
+
+/** For two readings by this thread. What they hold in objects is shared, so those too can be compared by identity. */
+export function isSameStatus(a: Status, b: Status): boolean {
+  for (const key in a) if (a[key as keyof Status] !== b[key as keyof Status]) return false;
+  return true;
 }
 
 /** Fields are asked for in the kernel's order, so each search starts where the last one ended. */
@@ -81,7 +87,9 @@ class Fields {
   constructor(private readonly text: string) {}
 
   optional(label: string): string | undefined {
-    const at = this.text.indexOf(label, this.cursor);
+    // A search for the line feed and the label together would stop at every line, and take ten times as long.
+    let at = this.text.indexOf(label, this.cursor);
+    while (at > 0 && this.text[at - 1] !== "\n") at = this.text.indexOf(label, at + 1);
     if (at < 0) return undefined;
     const end = this.text.indexOf("\n", at + label.length);
     this.cursor = end < 0 ? this.text.length : end;
@@ -121,7 +129,7 @@ function shared<T>(parse: (text: string) => T): (text: string) => T {
   return (text) => {
     let value = known.get(text);
     if (value === undefined) {
-      if (known.size >= 256) known.clear();
+      if (known.size >= 1024) known.clear();
       known.set(text, (value = parse(text)));
     }
     return value;
@@ -135,21 +143,21 @@ function idsOf(text: string): Ids {
 
 const identityOf = shared((lines) => {
   const fields = new Fields(lines);
-  const [uid, gid] = [idsOf(fields.required("\nUid:\t")), idsOf(fields.required("\nGid:\t"))];
-  return { uid, gid, groups: fields.required("\nGroups:\t").match(/\d+/g)?.map(Number) ?? [] };
+  const [uid, gid] = [idsOf(fields.required("Uid:\t")), idsOf(fields.required("Gid:\t"))];
+  return { uid, gid, groups: fields.required("Groups:\t").match(/\d+/g)?.map(Number) ?? [] };
 });
 
 const privilegesOf = shared((lines) => {
   const fields = new Fields(lines);
-  const inheritable = CapSet.fromHex(fields.required("\nCapInh:\t"));
-  const permitted = CapSet.fromHex(fields.required("\nCapPrm:\t"));
-  const effective = CapSet.fromHex(fields.required("\nCapEff:\t"));
-  const bounding = CapSet.fromHex(fields.required("\nCapBnd:\t"));
-  const ambient = CapSet.fromHex(fields.optional("\nCapAmb:\t") ?? "0");
-  const noNewPrivs = fields.optional("\nNoNewPrivs:\t");
+  const inheritable = CapSet.fromHex(fields.required("CapInh:\t"));
+  const permitted = CapSet.fromHex(fields.required("CapPrm:\t"));
+  const effective = CapSet.fromHex(fields.required("CapEff:\t"));
+  const bounding = CapSet.fromHex(fields.required("CapBnd:\t"));
+  const ambient = CapSet.fromHex(fields.optional("CapAmb:\t") ?? "0");
+  const noNewPrivs = fields.optional("NoNewPrivs:\t");
   return {
     sets: { effective, permitted, inheritable, bounding, ambient },
     noNewPrivs: noNewPrivs === undefined ? undefined : noNewPrivs === "1",
-    seccomp: SECCOMP_MODES[Number(fields.optional("\nSeccomp:\t"))] ?? "off",
+    seccomp: SECCOMP_MODES[Number(fields.optional("Seccomp:\t"))] ?? "off",
   };
 });

@@ -22,8 +22,10 @@ export const TOP = 0;
 
 export interface Arrangement {
   readonly children: ReadonlyMap<number, readonly Status[]>;
-  /** The pids that pass the filter. A hierarchy also shows their ancestors. */
-  readonly matches: ReadonlySet<number>;
+  /** How many pass the filter. */
+  readonly matches: number;
+  /** The pids that do not, and that a hierarchy shows because they lead to one that does. */
+  readonly leading: ReadonlySet<number>;
 }
 
 /** The kernel cuts a process's name to this length. */
@@ -32,23 +34,29 @@ const LONGEST_NAME = 15;
 export function arrange(processes: readonly Status[], display: Display, users: Map<number, string>): Arrangement {
   const { layout, showKernelThreads, filter } = display;
   const candidates = processes.filter(({ isKernelThread }) => showKernelThreads || !isKernelThread);
-  const matches = new Set(candidates.filter(matcher(filter, users)).map(({ pid }) => pid));
-  const parents = layout === "hierarchy" ? parentsOf(candidates) : new Map<number, number>();
+  const parents = layout === "hierarchy" ? parentsAmong(candidates) : new Map<number, number>();
+  const parentOf = ({ pid, ppid }: Status): number => parents.get(pid) ?? (parents.has(ppid) ? ppid : TOP);
+  const isMatch = candidates.map(matcher(filter, users));
 
-  const shown = new Set<number>();
-  for (let pid of matches) {
-    for (; pid !== TOP && !shown.has(pid); pid = parents.get(pid) ?? TOP) shown.add(pid);
+  const ancestors = new Set<number>();
+  for (const process of candidates.filter((_, index) => isMatch[index])) {
+    for (let pid = parentOf(process); pid !== TOP && !ancestors.has(pid); pid = parents.get(pid) ?? TOP) {
+      ancestors.add(pid);
+    }
   }
 
   const children = new Map<number, Status[]>();
-  for (const process of candidates) {
-    if (!shown.has(process.pid)) continue;
-    const parent = parents.get(process.pid) ?? TOP;
-    const siblings = children.get(parent);
+  const leading = new Set<number>();
+  candidates.forEach((process, index) => {
+    if (!isMatch[index]) {
+      if (!ancestors.has(process.pid)) return;
+      leading.add(process.pid);
+    }
+    const siblings = children.get(parentOf(process));
     if (siblings) siblings.push(process);
-    else children.set(parent, [process]);
-  }
-  return { children, matches };
+    else children.set(parentOf(process), [process]);
+  });
+  return { children, matches: isMatch.filter(Boolean).length, leading };
 }
 
 function matcher({ text = "", holds }: Filter, users: Map<number, string>): (process: Status) => boolean {
@@ -70,16 +78,20 @@ function matcher({ text = "", holds }: Filter, users: Map<number, string>): (pro
   };
 }
 
-/** A process whose parent is hidden or gone goes to the top. So does one that closes a loop, as reused pids can. */
-function parentsOf(processes: readonly Status[]): Map<number, number> {
-  const ppids = new Map(processes.map(({ pid, ppid }) => [pid, ppid]));
+/**
+ * The few that have children, each with its own parent. A process whose parent is hidden or gone goes to the top. So
+ * does one that closes a loop, as reused pids can.
+ */
+function parentsAmong(processes: readonly Status[]): Map<number, number> {
+  const named = new Set(processes.map(({ ppid }) => ppid));
+  const ppids = new Map(processes.filter(({ pid }) => named.has(pid)).map(({ pid, ppid }) => [pid, ppid]));
   const parents = new Map<number, number>();
   const firstWalk = new Map<number, number>();
-  for (const { pid: start } of processes) {
+  for (const start of ppids.keys()) {
     for (let pid = start; pid !== TOP && !firstWalk.has(pid); pid = parents.get(pid) ?? TOP) {
       firstWalk.set(pid, start);
       const ppid = ppids.get(pid) ?? TOP;
-      if (ppids.has(ppid) && firstWalk.get(ppid) !== start) parents.set(pid, ppid);
+      parents.set(pid, ppids.has(ppid) && firstWalk.get(ppid) !== start ? ppid : TOP);
     }
   }
   return parents;

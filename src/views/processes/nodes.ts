@@ -107,11 +107,19 @@ export function itemOf(node: ProcessNode): vscode.TreeItem {
   }
 }
 
+/** Hundreds of rows are drawn at once, and most share their sets. */
+const looks = new WeakMap<FiveSets, { brief: string; full: string; icon: vscode.ThemeIcon }>();
+
 function holderItem(status: Status, who: string, contextValue: string): vscode.TreeItem {
   const { sets, isZombie } = status;
-  const describe = (limit?: number): string =>
-    `${who}${isZombie ? " · zombie" : ""} · ${summarizeHeld(sets, hostKernel(), limit)}`;
+  const look = looks.get(sets) ?? {
+    brief: summarizeHeld(sets, hostKernel(), 2),
+    full: summarizeHeld(sets, hostKernel()),
+    icon: iconOfSet(sets.permitted),
+  };
+  looks.set(sets, look);
+  const describe = (held: string): string => `${who}${isZombie ? " · zombie" : ""} · ${held}`;
   const label = printable(displayName(status)).trim() || "(no name)";
-  const tooltip = `${label}\n${describe()}`;
-  return row(label, describe(2), { icon: iconOfSet(sets.permitted), tooltip, contextValue, isExpandable: true });
+  const tooltip = `${label}\n${describe(look.full)}`;
+  return row(label, describe(look.brief), { icon: look.icon, tooltip, contextValue, isExpandable: true });
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import { sameSets } from "../../model/cap-state";
 import { messageOf } from "../../model/errors";
@@ -10,13 +11,16 @@ import { arrange, type Arrangement, type Display, TOP } from "./arrange";
 import { detailNodes, idOf, itemOf, partsOf, type ProcessNode } from "./nodes";
 
 /** The editor converts a parent's rows in one go, so thousands at once would stall it. */
-const PAGE = 200;
+const PAGE = 100;
+/** With more processes than this, only the top level starts open. */
+const MOST_UNFOLDED = 400;
 
 export class ProcessTree implements vscode.TreeDataProvider<ProcessNode> {
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChangeTreeData = this.changed.event;
 
-  private arrangement: Arrangement = { children: new Map(), matches: new Set() };
+  private arrangement: Arrangement = { children: new Map(), matches: 0, leading: new Set() };
+  private arranged: { processes: readonly Status[]; display: Display } | undefined;
   private users = new Map<number, string>();
   private readonly pages = new Map<number, number>();
   /** The details on screen, as JSON. They can change while the list of processes does not. */
@@ -27,10 +31,14 @@ export class ProcessTree implements vscode.TreeDataProvider<ProcessNode> {
   /** Redraws only if something differs, which leaves an open tooltip or menu alone. Gives the number that match. */
   async show(processes: readonly Status[], display: Display): Promise<number> {
     const previous = this.arrangement;
-    this.users = readUsers();
-    const current = (this.arrangement = arrange(processes, display, this.users));
+    if (processes !== this.arranged?.processes || !isDeepStrictEqual(display, this.arranged.display)) {
+      this.arranged = { processes, display };
+      this.users = readUsers();
+      this.arrangement = arrange(processes, display, this.users);
+    }
+    const current = this.arrangement;
     if (!looksAlike(previous, current) || (await this.haveDetailsChanged())) this.redraw();
-    return current.matches.size;
+    return current.matches;
   }
 
   showMore(parent: number): void {
@@ -41,7 +49,7 @@ export class ProcessTree implements vscode.TreeDataProvider<ProcessNode> {
   getTreeItem(node: ProcessNode): vscode.TreeItem {
     const item = Object.assign(itemOf(node), { id: node.id });
     if (node.kind === "process" && this.arrangement.children.has(node.status.pid)) {
-      const isSmall = this.arrangement.matches.size <= 2 * PAGE;
+      const isSmall = this.arrangement.matches <= MOST_UNFOLDED;
       if (isSmall || node.status.ppid === TOP) item.collapsibleState = vscode.TreeItemCollapsibleState.Expanded;
     }
     return item;
@@ -55,7 +63,7 @@ export class ProcessTree implements vscode.TreeDataProvider<ProcessNode> {
     if (node.kind === "details" || !this.arrangement.children.has(process.pid)) return this.openDetailsOf(process);
     // A parent's details are folded into one row, so that they do not bury its children.
     const details: ProcessNode = { kind: "details", id: `${node.id}/details`, process };
-    return [...(this.arrangement.matches.has(process.pid) ? [details] : []), ...this.processesUnder(process.pid)];
+    return [...(this.arrangement.leading.has(process.pid) ? [] : [details]), ...this.processesUnder(process.pid)];
   }
 
   private processesUnder(parent: number): ProcessNode[] {
@@ -65,7 +73,7 @@ export class ProcessTree implements vscode.TreeDataProvider<ProcessNode> {
       // A process that ended a moment ago keeps its row until the next refresh, or its children would vanish too.
       const process = refOf(status.pid) ?? { pid: status.pid, startTime: -1 };
       // A row that is only there to lead to a match is a new row, so that it opens even if it was closed before.
-      const id = idOf(process) + (this.arrangement.matches.has(status.pid) ? "" : "/ancestor");
+      const id = idOf(process) + (this.arrangement.leading.has(status.pid) ? "/ancestor" : "");
       return { kind: "process", id, process, status, user: userName(status.uid.effective, this.users) };
     });
     if (all.length > limit) nodes.push({ kind: "more", id: `${parent}/more`, parent, count: all.length - limit });
@@ -104,12 +112,16 @@ function looksAlike(a: Arrangement, b: Arrangement): boolean {
     x.name === y.name &&
     x.uid.effective === y.uid.effective &&
     x.isZombie === y.isZombie &&
-    a.matches.has(x.pid) === b.matches.has(x.pid) &&
     sameSets(x.sets, y.sets);
 
-  if (a.children.size !== b.children.size) return false;
+  if (a === b) return true;
+  if (a.children.size !== b.children.size || a.leading.size !== b.leading.size) return false;
+  if ([...a.leading].some((pid) => !b.leading.has(pid))) return false;
   return [...a.children].every(([parent, rows]) => {
     const others = b.children.get(parent);
-    return others?.length === rows.length && rows.every((status, index) => isSame(status, others[index]));
+    return (
+      others?.length === rows.length &&
+      rows.every((status, index) => status === others[index] || isSame(status, others[index]))
+    );
   });
 }

@@ -22,12 +22,8 @@ function memory() {
   return { live: (heapUsed + external) / 1e6, resident: rss / 1e6 };
 }
 
-/** A refresh that finds a new process, and so has to redraw. */
-async function refreshAfterChange(child) {
-  await refresh();
-  await setTimeout(300);
-  child.kill();
-}
+/** Lets the editor draw what a refresh found. */
+const pause = () => setTimeout(300);
 
 /** With no `refreshes` to watch memory over, it only times one. */
 async function measure(refreshes) {
@@ -35,18 +31,17 @@ async function measure(refreshes) {
   await refreshEvery(0);
   // Lets the editor's own start-up end.
   await setTimeout(8000);
+  // So that every refresh finds a process started and another ended, and has to redraw.
+  spawn("sh", ["-c", "while sleep 0.1; do :; done"], { stdio: "ignore" });
   const before = memory();
   await execute("capscope.processes.focus");
   await setTimeout(3000);
 
-  const [ours, pscap] = await race([refresh, command("pscap", "-a")]);
+  const [ours, , pscap] = await race([refresh, pause, command("pscap", "-a")]);
   if (!refreshes) return { ours, pscap };
 
   const refreshStalls = [];
-  for (let round = 0; round < 11; round++) {
-    const child = spawn("sleep", ["60"], { stdio: "ignore" });
-    refreshStalls.push(await longestStall(() => refreshAfterChange(child)));
-  }
+  while (refreshStalls.length < 11) refreshStalls.push(await longestStall(() => refresh().then(pause)));
 
   const added = [];
   for (const count of [refreshes / 10, refreshes * 0.9]) {

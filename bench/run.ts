@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { hostTarget, packageVsix } from "../scripts/lib/vsix.mjs";
-import { openEditor } from "../test/support/editor";
 import { bundleForHost, runInHost } from "../test/support/extension-host";
-import { eventually, output, ROOT } from "../test/support/machine";
+import { output, ROOT } from "../test/support/machine";
+import { timeActivationAtStart, timeIdleActivation } from "./activation";
 import { crowdedBy } from "./crowded";
 import { command, median, race } from "./timing";
 
@@ -82,19 +82,17 @@ const PARTS = {
   },
 
   async activation() {
-    const times = [];
-    while (times.length < 3) {
-      const editor = await openEditor();
-      try {
-        await editor.page.waitForTimeout(6000);
-        await editor.command("Developer: Show Running Extensions");
-        const row = editor.page.locator(".runtime-extensions-editor .monaco-list-row", { hasText: "Capscope" });
-        times.push(await eventually(async () => Number(/Activation: (\d+)ms/.exec(await row.innerText())[1])));
-      } finally {
-        await editor.close();
-      }
+    const ways = { "on an idle editor": timeIdleActivation, "while the window loads": timeActivationAtStart };
+    for (const [when, measure] of Object.entries(ways)) {
+      const times = [];
+      while (times.length < 5) times.push(await measure());
+      report(
+        `Activation ${when}`,
+        `${ms(median(times))} (all: ${times.map(Math.round).join(", ")})`,
+        median(times),
+        30,
+      );
     }
-    report("Activation", `${ms(median(times))} (all: ${times.join(", ")})`, median(times), 30);
   },
 
   size() {

@@ -39,6 +39,20 @@ export const printLine = (...cells: Cell[]): void => write(1, `${cells.map((cell
 
 export const printJson = (value: unknown): void => write(1, `${JSON.stringify(value)}\n`);
 
+/** Prints `{ [key]: [...items] }` a few items at a time, which spares a long list much copying. */
+export function printJsonList<T>(key: string, items: Iterable<T>, jsonOf: (item: T) => object): void {
+  const batch: object[] = [];
+  let separator = "";
+  const flush = (): void => {
+    if (batch.length > 0) write(1, separator + JSON.stringify(batch.splice(0)).slice(1, -1));
+    separator = ",";
+  };
+  write(1, `{${JSON.stringify(key)}:[`);
+  for (const item of items) if (batch.push(jsonOf(item)) === 200) flush();
+  flush();
+  write(1, "]}\n");
+}
+
 /** Aligns every column but each row's last. */
 export function printTable(rows: readonly (readonly Cell[])[]): void {
   const widths: number[] = [];

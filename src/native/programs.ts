@@ -1,7 +1,8 @@
 import path from "node:path";
 
-// Bundled, this file lies in dist/ beside the programs; tests load it from src/native/.
-const DIST = path.basename(__dirname) === "dist" ? __dirname : path.resolve(__dirname, "../../dist");
+// Bundled, this file lies in dist/ or in dist/parts/; tests load it from src/native/.
+const WAYS_TO_DIST: Partial<Record<string, string>> = { dist: ".", parts: ".." };
+const DIST = path.resolve(__dirname, WAYS_TO_DIST[path.basename(__dirname)] ?? "../../dist");
 
 /** The absolute path of a file that the build puts in dist/. */
 export const distFile = (name: string): string => path.join(DIST, name);

@@ -22,7 +22,10 @@ export function bundleForHost(name, contents) {
 }
 
 /** Gives what the module passed to `finish`, of host-report.ts, and prints what it passed to `print`. */
-export async function runInHost(module, { editor = EDITORS.current, extension = ROOT, prefix = [], timeoutMs = 300_000 } = {}) {
+export async function runInHost(
+  module,
+  { editor = EDITORS.current, extension = ROOT, prefix = [], timeoutMs = 300_000 } = {},
+) {
   const data = makeFolder();
   const [workspace, report] = [`${data}/project`, `${data}/report`];
   fs.mkdirSync(workspace);

@@ -84,7 +84,7 @@ describe("the package for other platforms, which has no koffi", () => {
     const { editor } = shared;
     // No other system is at hand, so the installed bundle is made to believe that it runs on one.
     const [installed] = fs.readdirSync(`${editor.data}/extensions`).filter((name) => name.startsWith("capscope."));
-    const bundle = `${editor.data}/extensions/${installed}/dist/extension.js`;
+    const bundle = `${editor.data}/extensions/${installed}/dist/parts/extension-start.js`;
     fs.writeFileSync(bundle, fs.readFileSync(bundle, "utf8").replaceAll("process.platform", '"darwin"'));
     await editor.load();
 

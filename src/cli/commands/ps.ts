@@ -5,11 +5,11 @@ import { summarize, summarizeHeld } from "../../model/summary";
 import { hostKernel, requireLinux } from "../../native/host";
 import { readDetails, readDifferingThreads } from "../../native/proc/details";
 import { factsOf } from "../../native/proc/facts";
-import { describeGaps, displayName, listProcesses, type ProcessRef, requireProcess } from "../../native/proc/processes";
+import { describeGaps, displayName, everyStatus, type ProcessRef, requireProcess } from "../../native/proc/processes";
 import { readStatus, type Status } from "../../native/proc/status";
 import { readUsers, userName } from "../../native/users";
 import { parseId } from "../arguments";
-import { printError, printJson, printLine, printTable, printWarning } from "../output";
+import { printError, printJson, printJsonList, printLine, printTable, printWarning } from "../output";
 import { sys } from "../syscalls";
 
 interface Flags {
@@ -26,7 +26,8 @@ export function register(program: Command): void {
     .option("--json", "print JSON")
     .action(async (pids: number[] | undefined, flags: Flags) => {
       requireLinux();
-      await (pids?.length ? showNamed(pids, flags) : showAll(flags));
+      if (pids?.length) await showNamed(pids, flags);
+      else showAll(flags);
     });
 }
 
@@ -52,16 +53,21 @@ function jsonOf({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread: kernel
   };
 }
 
-async function showAll({ json, all }: Flags): Promise<void> {
-  const list = await listProcesses();
-  const { processes } = list;
-  const gaps = describeGaps(list);
-  if (gaps) printWarning(gaps);
-  if (json) {
-    printJson({ processes: processes.map(jsonOf) });
-    return;
+/** Warns at the end of those that it lacks. */
+function* everyReadable(): Generator<Status> {
+  let unreadable = 0;
+  for (const status of everyStatus()) {
+    if (status) yield status;
+    else unreadable++;
   }
+  const gaps = describeGaps(unreadable);
+  if (gaps) printWarning(gaps);
+}
 
+function showAll({ json, all }: Flags): void {
+  if (json) return printJsonList("processes", everyReadable(), jsonOf);
+
+  const processes = [...everyReadable()];
   const users = readUsers();
   const shown = processes.filter(({ sets, isKernelThread }) => all ?? (!isKernelThread && !sets.permitted.isEmpty));
   printTable([

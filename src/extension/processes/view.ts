@@ -7,7 +7,7 @@ import { counted, grouped } from "../../model/summary";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel, isLinux, requireLinux } from "../../native/host";
 import { Census } from "../../native/proc/census";
-import { describeGaps, type ProcessList } from "../../native/proc/processes";
+import { describeGaps } from "../../native/proc/processes";
 import type { Display, Filter } from "../../views/processes/arrange";
 import type { ProcessNode } from "../../views/processes/nodes";
 import { ProcessTree } from "../../views/processes/tree";
@@ -63,7 +63,7 @@ export class ProcessesView {
       const matches = await this.tree.show(list.processes, this.display());
       if (isStale()) return;
       this.view.description = grouped(matches);
-      this.view.message = inert(messageFor(this.filter, matches, list)) || undefined;
+      this.view.message = inert(messageFor(this.filter, matches, list.unreadable)) || undefined;
     } catch (error) {
       if (isStale()) return;
       this.endCensus();
@@ -100,8 +100,8 @@ function describeFilter({ text, holds }: Filter): string {
   return [text && `matching “${text}”`, held && `holding ${held}`].filter(Boolean).join(" and ");
 }
 
-function messageFor(filter: Filter, matches: number, list: ProcessList): string {
+function messageFor(filter: Filter, matches: number, unreadable: number): string {
   const filtered = describeFilter(filter);
   const count = matches === 0 ? "No process" : counted(matches, "process", "processes");
-  return [filtered && `${count} ${filtered}.`, describeGaps(list)].filter(Boolean).join(" ");
+  return [filtered && `${count} ${filtered}.`, describeGaps(unreadable)].filter(Boolean).join(" ");
 }

@@ -53,7 +53,7 @@ export const areOthersHidden = (): boolean =>
   !readStatus("self").sets.effective.has("SYS_PTRACE");
 
 /** A sentence on the processes that a list lacks, if it lacks any. */
-export function describeGaps({ unreadable }: ProcessList): string | undefined {
+export function describeGaps(unreadable: number): string | undefined {
   if (unreadable > 0) return `${counted(unreadable, "process", "processes")} could not be read.`;
   return areOthersHidden() ? "Other users' processes are hidden: /proc is mounted with hidepid." : undefined;
 }

@@ -126,12 +126,16 @@ const unescapeName = (name: string): string =>
 /** Thousands of processes share a handful of values, so each is parsed and stored once. */
 function shared<T>(parse: (text: string) => T): (text: string) => T {
   const known = new Map<string, T>();
+  let last: { text: string; value: T } | undefined;
   return (text) => {
+    // Neighbours are mostly alike, and to compare a text costs less than to hash it.
+    if (text === last?.text) return last.value;
     let value = known.get(text);
     if (value === undefined) {
       if (known.size >= 1024) known.clear();
       known.set(text, (value = parse(text)));
     }
+    last = { text, value };
     return value;
   };
 }

@@ -12,14 +12,19 @@ const refresh = () => execute("capscope.processes.refresh");
 const refreshEvery = (seconds) =>
   vscode.workspace.getConfiguration("capscope.processes").update("refreshSeconds", seconds);
 
-v8.setFlagsFromString("--expose-gc");
-const collectGarbage = vm.runInNewContext("gc");
+const residentMegabytes = () => process.memoryUsage.rss() / 1e6;
 
-/** In megabytes. */
-function memory() {
-  collectGarbage();
-  const { heapUsed, external, rss } = process.memoryUsage();
-  return { live: (heapUsed + external) / 1e6, resident: rss / 1e6 };
+/** The least that the host holds over half a minute of forced collections. No other reading forces one. */
+async function settledMegabytes() {
+  v8.setFlagsFromString("--expose-gc");
+  const collectGarbage = vm.runInNewContext("gc");
+  const readings = [];
+  while (readings.length < 30) {
+    collectGarbage();
+    await setTimeout(1000);
+    readings.push(residentMegabytes());
+  }
+  return Math.min(...readings);
 }
 
 /** Lets the editor draw what a refresh found. */
@@ -29,11 +34,9 @@ const pause = () => setTimeout(300);
 async function measure(refreshes) {
   await vscode.extensions.getExtension("capscope.capscope").activate();
   await refreshEvery(0);
-  // Lets the editor's own start-up end.
-  await setTimeout(8000);
+  const before = await settledMegabytes();
   // So that every refresh finds a process started and another ended, and has to redraw.
   spawn("sh", ["-c", "while sleep 0.1; do :; done"], { stdio: "ignore" });
-  const before = memory();
   await execute("capscope.processes.focus");
   await setTimeout(3000);
 
@@ -43,12 +46,15 @@ async function measure(refreshes) {
   const refreshStalls = [];
   while (refreshStalls.length < 11) refreshStalls.push(await longestStall(() => refresh().then(pause)));
 
-  const added = [];
+  const resident = [];
   for (const count of [refreshes / 10, refreshes * 0.9]) {
     for (let done = 0; done < count; done++) await refresh();
-    const { live, resident } = memory();
-    added.push({ live: live - before.live, resident: resident - before.resident });
+    resident.push(residentMegabytes());
   }
+  // V8 may keep start-up's memory for a long time, so the lower of two looks without the view is the base.
+  await execute("workbench.view.explorer");
+  const base = Math.min(before, await settledMegabytes());
+  const added = resident.map((megabytes) => megabytes - base);
 
   const scanStalls = [];
   for (let round = 0; round < 5; round++) {

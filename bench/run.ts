@@ -60,15 +60,8 @@ const PARTS = {
     );
     reportLongest("Longest stall in a refresh", large.refreshStalls);
     reportLongest("Longest stall in a scan", large.scanStalls);
-    for (const kind of ["live", "resident"]) {
-      const [early, late] = large.added.map((added) => added[kind]);
-      report(
-        `Memory added, ${kind}`,
-        `${early.toFixed(1)} MB after ${REFRESHES / 10} refreshes, ${late.toFixed(1)} MB after ${REFRESHES}`,
-        late,
-        50,
-      );
-    }
+    const [early, late] = large.added.map(Math.round);
+    report("Memory added", `${early} MB after ${REFRESHES / 10} refreshes, ${late} MB after ${REFRESHES}`, late, 50);
   },
 
   language() {

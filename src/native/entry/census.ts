@@ -1,13 +1,15 @@
-// dist/census.js: the worker thread of native/proc/census.ts. On each message it reads every process, and reports those
-// that differ from the last time.
-import { parentPort } from "node:worker_threads";
-import type { CensusReport } from "../proc/census";
+// dist/census.js: a worker thread of native/proc/census.ts. On each message it reads its share of the processes, and
+// reports those that differ from the last time.
+import { readdirSync } from "node:fs";
+import { parentPort, workerData } from "node:worker_threads";
+import type { CensusReport, Share } from "../proc/census";
 import { everyStatus } from "../proc/processes";
 import { isSameStatus, type Status } from "../proc/status";
 
 /** The other thread takes in a whole message at once. */
 const MOST_PER_REPORT = 500;
 
+const { remainder, threads } = workerData as Share;
 const send = (report: CensusReport): void => parentPort?.postMessage(report);
 const known = new Map<number, { status: Status; seenInRound: number }>();
 let round = 0;
@@ -16,7 +18,7 @@ parentPort?.on("message", () => {
   round++;
   const changed: Status[] = [];
   let unreadable = 0;
-  for (const status of everyStatus()) {
+  for (const status of everyStatus(readdirSync("/proc").filter((name) => Number(name) % threads === remainder))) {
     if (!status) {
       unreadable++;
       continue;

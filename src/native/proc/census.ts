@@ -1,8 +1,10 @@
-// The list of processes, for whoever wants it again and again. A worker thread reads them, and sends only what changed.
+// The list of processes, for whoever wants it again and again. Worker threads read them, and send only what changed.
 import { on } from "node:events";
+import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { CapSet } from "../../model/cap-set";
 import { type FiveSets, SET_NAMES } from "../../model/cap-state";
+import { CapscopeError } from "../../model/errors";
 import { distFile } from "../programs";
 import type { ProcessList } from "./processes";
 import type { Status } from "./status";
@@ -13,50 +15,83 @@ export interface CensusReport {
   readonly end?: { readonly gone: readonly number[]; readonly unreadable: number };
 }
 
-const THREAD_OPTIONS = {
-  execArgv: [],
-  // Reading makes much garbage. In the extension host's own heap, V8 would set some 70 MB aside for it.
-  resourceLimits: { maxYoungGenerationSizeMb: 3 },
-};
+/** A thread reads the pids that leave `remainder` when they are divided by `threads`. */
+export interface Share {
+  readonly remainder: number;
+  readonly threads: number;
+}
 
-/** One life of the thread. Once it has failed or been disposed of, every `take` rejects. */
+/** With more processes than this, a second thread is worth its memory. */
+const MOST_FOR_ONE_THREAD = 4000;
+
+/** Once it has failed or been disposed of, every `take` rejects. */
 export class Census {
-  private readonly thread = new Worker(distFile("census.js"), THREAD_OPTIONS);
-  private readonly stop = new AbortController();
-  private readonly reports = on(this.thread, "message", { signal: this.stop.signal });
+  private threads = [new Counter({ remainder: 0, threads: 1 })];
   private readonly known = new Map<number, Status>();
   private latest: Promise<ProcessList> = Promise.resolve({ processes: [], unreadable: 0 });
   private waiting: Promise<ProcessList> | undefined;
+  private isDisposed = false;
 
   /** The reading begins after the call. Calls that wait for the same one share it. */
   take(): Promise<ProcessList> {
-    return (this.waiting ??= this.latest =
-      this.latest.then((previous) => {
-        this.waiting = undefined;
-        return this.count(previous.processes);
-      }));
+    this.waiting ??= this.latest = this.latest.then((previous) => {
+      this.waiting = undefined;
+      return this.count(previous.processes);
+    });
+    return this.waiting;
   }
 
   dispose(): void {
-    this.stop.abort();
-    void this.thread.terminate();
+    this.isDisposed = true;
+    for (const thread of this.threads) thread.stop();
   }
 
   /** Gives the very same array if nothing has changed. */
   private async count(previous: readonly Status[]): Promise<ProcessList> {
-    this.stop.signal.throwIfAborted();
-    this.thread.postMessage(null);
-    for (let changes = 0; ;) {
-      const [{ changed, end }] = (await this.reports.next()).value as [CensusReport];
-      for (const status of changed) this.known.set(status.pid, Object.assign(status, { sets: revive(status.sets) }));
-      changes += changed.length;
-      if (!end) continue;
-
-      for (const pid of end.gone) this.known.delete(pid);
-      const isSame = changes + end.gone.length === 0;
-      const processes = isSame ? previous : [...this.known.values()].sort((a, b) => a.pid - b.pid);
-      return { processes, unreadable: end.unreadable };
+    if (this.isDisposed) throw new CapscopeError("cancelled", "The census was stopped.");
+    if (previous.length > MOST_FOR_ONE_THREAD && this.threads.length < Math.min(2, availableParallelism())) {
+      for (const thread of this.threads) thread.stop();
+      this.known.clear();
+      this.threads = [0, 1].map((remainder) => new Counter({ remainder, threads: 2 }));
     }
+
+    let [changes, unreadable] = [0, 0];
+    const hear = ({ changed, end }: CensusReport): void => {
+      for (const status of changed) this.known.set(status.pid, Object.assign(status, { sets: revive(status.sets) }));
+      for (const pid of end?.gone ?? []) this.known.delete(pid);
+      changes += changed.length + (end?.gone.length ?? 0);
+      unreadable += end?.unreadable ?? 0;
+    };
+    await Promise.all(this.threads.map((thread) => thread.count(hear)));
+    return { processes: changes === 0 ? previous : [...this.known.values()].sort((a, b) => a.pid - b.pid), unreadable };
+  }
+}
+
+/** One life of a thread. */
+class Counter {
+  private readonly worker: Worker;
+  private readonly stopping = new AbortController();
+  private readonly reports: AsyncIterator<unknown[]>;
+
+  constructor(workerData: Share) {
+    // Reading makes much garbage. In the extension host's own heap, V8 would set some 70 MB aside for it.
+    const resourceLimits = { maxYoungGenerationSizeMb: 3 };
+    this.worker = new Worker(distFile("census.js"), { workerData, resourceLimits, execArgv: [] });
+    this.reports = on(this.worker, "message", { signal: this.stopping.signal });
+  }
+
+  async count(hear: (report: CensusReport) => void): Promise<void> {
+    this.worker.postMessage(null);
+    for (;;) {
+      const [report] = (await this.reports.next()).value as [CensusReport];
+      hear(report);
+      if (report.end) return;
+    }
+  }
+
+  stop(): void {
+    this.stopping.abort();
+    void this.worker.terminate();
   }
 }
 

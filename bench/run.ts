@@ -20,13 +20,11 @@ function report(work, figure, value = undefined, limit = undefined) {
 const reportRatio = (work, [ours, theirs], peer, limit) =>
   report(work, `${ms(ours)} against ${ms(theirs)} for ${peer}: ${(ours / theirs).toFixed(2)} ×`, ours / theirs, limit);
 
-const reportLongest = (work, stalls) =>
-  report(
-    work,
-    `${ms(Math.max(...stalls))} (median of ${stalls.length}: ${ms(median(stalls))})`,
-    Math.max(...stalls),
-    20,
-  );
+function reportLongest(work, stalls) {
+  const [all, own] = ["all", "own"].map((kind) => stalls.map((stall) => stall[kind]));
+  const figure = `${ms(Math.max(...all))}; median ${ms(median(all))}; less waits for a core ${ms(Math.max(...own))}`;
+  report(work, figure, Math.max(...all), 20);
+}
 
 const inHost = (processes, refreshes) =>
   runInHost(bundleForHost("bench", `exports.run = () => require("./bench/in-host").run(${refreshes});`), {

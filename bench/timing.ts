@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { monitorEventLoopDelay } from "node:perf_hooks";
+import fs from "node:fs";
 import { setTimeout } from "node:timers/promises";
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -28,13 +28,21 @@ export function command(program, ...args) {
   };
 }
 
-/** The longest that the event loop was held during the work, in milliseconds. */
+/** The milliseconds that this thread has spent ready to run, with no core free for it. */
+const waitedForCore = () => Number(fs.readFileSync("/proc/thread-self/schedstat", "utf8").split(" ")[1]) / 1e6;
+
+/** The longest gap between two turns of the event loop during the work: in `all`, and less any wait for a core. */
 export async function longestStall(work) {
-  const delays = monitorEventLoopDelay({ resolution: 1 });
-  delays.enable();
-  await setTimeout(5);
+  const longest = { all: 0, own: 0 };
+  let [lastTurn, lastWaited] = [performance.now(), waitedForCore()];
+  const timer = setInterval(() => {
+    const [now, waited] = [performance.now(), waitedForCore()];
+    longest.all = Math.max(longest.all, now - lastTurn);
+    longest.own = Math.max(longest.own, now - lastTurn - (waited - lastWaited));
+    [lastTurn, lastWaited] = [now, waited];
+  }, 1);
   await work();
   await setTimeout(5);
-  delays.disable();
-  return delays.max / 1e6;
+  clearInterval(timer);
+  return longest;
 }

@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { scanPaths } from "../../src/native/files/scan";
+import { scanInThread } from "../../src/native/files/scan-thread";
 import { PathWatcher } from "../../src/native/files/watch";
 import { Helper } from "../../src/native/helper/client";
+import { listProcesses } from "../../src/native/proc/processes";
+import { inProcess } from "../../src/native/sys/methods";
 import { afterTest } from "../support/cleanup";
 import { afterMounting, AS_NOBODY, capscope, copyProgram, eventually, output, scratch } from "../support/machine";
 import { needs } from "../support/needs";
@@ -42,6 +45,19 @@ describe("a scan", () => {
       [pathsIn(scan(root)), pathsIn(shared), expected.length, shared.examined],
       [expected, expected, 10, 2000],
     );
+  });
+
+  it("gives the same from a thread, and leaves no helper behind, finished or cancelled", async () => {
+    const root = wideTree();
+    const children = async () => (await listProcesses()).processes.filter(({ ppid }) => ppid === process.pid).length;
+    const before = await children();
+    const [found, cancelled] = await Promise.all([
+      scanInThread([root], { depth: "deep" }),
+      scanInThread([root], { depth: "deep", signal: AbortSignal.abort() }),
+    ]);
+    assert.deepEqual(found, await scanPaths([root], { depth: "deep", workers: [inProcess] }));
+    assert.deepEqual([found.files.length, cancelled.examined], [10, 0]);
+    await eventually(async () => assert.ok((await children()) <= before));
   });
 
   it("returns when it is cancelled, even if its helper is stuck", async () => {

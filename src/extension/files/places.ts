@@ -6,16 +6,15 @@ import { hasCode, messageOf } from "../../model/errors";
 import type { FileCaps } from "../../model/file-caps";
 import { valueOf } from "../../model/reading";
 import { inspectFile } from "../../native/files/inspect";
-import { type ScanResult, scanPaths } from "../../native/files/scan";
+import type { ScanResult } from "../../native/files/scan";
+import { scanInThread } from "../../native/files/scan-thread";
 import { PathWatcher } from "../../native/files/watch";
-import { LazyHelper } from "../../native/helper/lazy";
 import type { Syscalls } from "../../native/helper/protocol";
 import type { Place } from "../../views/files/nodes";
 import { workspaceFolders } from "../shared/workspace";
 
 type Entry = { -readonly [K in keyof Place]: Place[K] } & { folders: string[]; scan?: AbortController };
 
-const PROGRESS_MS = 300;
 /** Each costs a few inotify watches, which are scarce. */
 const MOST_WATCHED = 200;
 
@@ -77,26 +76,19 @@ export class Places {
     const scan = (place.scan = new AbortController());
     this.update(place, "scanning", place.result);
 
-    // A scan has helpers of its own, so that one stuck on a dead network mount holds up nothing else.
-    const workers = [new LazyHelper({ isBackground: true }), new LazyHelper({ isBackground: true })] as const;
-    let shownAt = performance.now();
-    const onProgress = ({ examined }: ScanResult): void => {
-      if (scan.signal.aborted || performance.now() - shownAt < PROGRESS_MS) return;
-      shownAt = performance.now();
-      this.update(place, "scanning", { ...place.result, examined });
+    const onProgress = (examined: number): void => {
+      if (!scan.signal.aborted) this.update(place, "scanning", { ...place.result, examined });
     };
     try {
       place.folders = await foldersOf(place);
       const depth = place.kind === "path" ? "shallow" : "deep";
-      const result = await scanPaths(place.folders, { depth, workers, signal: scan.signal, onProgress });
+      const result = await scanInThread(place.folders, { depth, signal: scan.signal, onProgress });
       if (place.scan !== scan) return;
       for (const { path } of place.result.files) this.known.delete(path);
       for (const { path, caps } of result.files) this.known.set(path, caps);
       this.update(place, scan.signal.aborted ? "cancelled" : "done", result);
     } catch (error) {
       if (place.scan === scan) this.update(place, { failure: messageOf(error) }, nothing());
-    } finally {
-      for (const worker of workers) worker.dispose();
     }
   }
 

@@ -26,7 +26,7 @@ export interface ScanOptions {
   readonly workers: readonly [Syscalls, ...Syscalls[]];
   /** On abort, the scan returns what it has found so far. */
   readonly signal?: AbortSignal;
-  readonly onProgress?: (sofar: ScanResult) => void;
+  readonly onProgress?: (examined: number) => void;
 }
 
 const BATCH_MS = 50;
@@ -64,7 +64,7 @@ async function scanFolders(queue: string[], result: ScanResult, options: ScanOpt
     for (const { path, errno } of batch.unreadable) result.unreadable.push({ path, error: describeErrno(errno) });
     for (const folder of batch.pending) queue.push(folder);
     busy.delete(worker);
-    onProgress?.(result);
+    onProgress?.(result.examined);
   }
 
   const aborted = new Promise((resolve) => signal?.addEventListener("abort", resolve, { once: true }));

@@ -1,12 +1,9 @@
 import { Lazy } from "../../model/lazy";
-import type { HelperOptions } from "./client";
 import type { Method, Params, Result, Syscalls } from "./protocol";
 
 /** A helper whose code, like its process, is loaded only by the first call. */
 export class LazyHelper implements Syscalls {
-  private readonly helper = new Lazy(async () => new (await import("./client")).Helper(this.options));
-
-  constructor(private readonly options?: HelperOptions) {}
+  private readonly helper = new Lazy(async () => new (await import("./client")).Helper());
 
   async call<M extends Method>(method: M, params: Params<M>): Promise<Result<M>> {
     return (await this.helper.get()).call(method, params);

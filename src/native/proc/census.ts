@@ -21,9 +21,6 @@ export interface Share {
   readonly threads: number;
 }
 
-/** With more processes than this, a second thread is worth its memory. */
-const MOST_FOR_ONE_THREAD = 4000;
-
 /** Once it has failed or been disposed of, every `take` rejects. */
 export class Census {
   private threads = [new Counter({ remainder: 0, threads: 1 })];
@@ -31,6 +28,9 @@ export class Census {
   private latest: Promise<ProcessList> = Promise.resolve({ processes: [], unreadable: 0 });
   private waiting: Promise<ProcessList> | undefined;
   private isDisposed = false;
+
+  /** With more processes than this, a second thread is worth its memory. */
+  constructor(private readonly mostForOneThread = 4000) {}
 
   /** The reading begins after the call. Calls that wait for the same one share it. */
   take(): Promise<ProcessList> {
@@ -49,7 +49,7 @@ export class Census {
   /** Gives the very same array if nothing has changed. */
   private async count(previous: readonly Status[]): Promise<ProcessList> {
     if (this.isDisposed) throw new CapscopeError("cancelled", "The census was stopped.");
-    if (previous.length > MOST_FOR_ONE_THREAD && this.threads.length < Math.min(2, availableParallelism())) {
+    if (previous.length > this.mostForOneThread && this.threads.length < Math.min(2, availableParallelism())) {
       for (const thread of this.threads) thread.stop();
       this.known.clear();
       this.threads = [0, 1].map((remainder) => new Counter({ remainder, threads: 2 }));

@@ -14,7 +14,10 @@ export async function measure() {
   const dialects = {};
   for (const [dialect, generate] of Object.entries(LARGE_FILES)) {
     const [small, large] = [generate(5000), generate(50_000)];
-    dialects[dialect] = [...(await race([() => analyze(small)], 31)), ...(await race([() => analyze(large)], 5))];
+    // Ten small ones in a row meet as many garbage collections as one large one.
+    const tenSmall = () => Array.from({ length: 10 }, () => void analyze(small));
+    const [ten, one] = await race([tenSmall, () => analyze(large)]);
+    dialects[dialect] = [ten / 10, one];
   }
   return { hover, dialects };
 }

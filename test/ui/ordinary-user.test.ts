@@ -109,4 +109,12 @@ describe("changing files as an ordinary user, with sudo", () => {
     await status("lost capabilities").waitFor({ state: "hidden" });
     assert.deepEqual([getcap(pathOf("server")), getcap(pathOf("cloned"))], ["cap_net_bind_service=ep", "cap_kill=ep"]);
   });
+
+  it("keeps the wish when a re-apply is undone, and shows the file as lost again", async () => {
+    const { editor } = shared;
+    await editor.menu(editor.row("cloned: cap_kill=ep"), "Undo a File Capability Change");
+    assert.doesNotMatch(await editor.dialog("Undo with sudo"), /capscope\.keep/);
+    await editor.enterPassword(USER.password);
+    await editor.row("cloned: lost cap_kill=ep").waitFor();
+  });
 });

@@ -12,6 +12,7 @@ const CONFIGURATIONS = [
   { name: "node", type: "node", program: "${workspaceFolder}/bind.js", env: { GREETING: "hello" }, capscope },
   { name: "gdb", type: "cppdbg", program: "${workspaceFolder}/bind", capscope },
   { name: "suppressed", type: "cppdbg", program: "${workspaceFolder}/granted" },
+  { name: "cleared", type: "cppdbg", program: "${workspaceFolder}/granted", capscope },
   { name: "other", type: "other", capscope },
 ].map((configuration) => ({ request: "launch", ...configuration }));
 
@@ -134,6 +135,9 @@ describe("running and debugging as an ordinary user, with sudo", () => {
     output("setcap", "cap_net_raw=ep", `${editor.workspace}/granted`);
     await debug("suppressed");
     assert.match(await editor.notification("granted will not get NET_RAW"), /"capscope": \{"caps":\["CAP_NET_RAW"\]\}/);
+    await debug("cleared");
+    await editor.dialog("Run with sudo");
+    await editor.notification('granted has file capabilities, so it gets only those that are also in "capscope"');
     await debug("other");
     assert.match(await editor.notification('not for this "launch" of "other"'), /attach/);
   });

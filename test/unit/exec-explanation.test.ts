@@ -77,6 +77,15 @@ describe("explaining an exec", () => {
     it(`says "${verdict}"`, () => assert.equal(explainExec(caller, file, CURRENT_LINUX).verdict.text, verdict));
   }
 
+  it("offers ambient capabilities for a script only if its interpreter would keep them", () => {
+    const remedyWith = (interpreter) => {
+      const script = { ...offering(CapSet.of("KILL")), format: { kind: "script", interpreter } };
+      const { reasons } = explainExec(simpleCaller({ uid: 1000 }), script, CURRENT_LINUX);
+      return reasons.find(({ code }) => code === "script-attribute").remedy?.kind;
+    };
+    assert.deepEqual([remedyWith(plainFile()), remedyWith(offering(NET_RAW))], ["run", undefined]);
+  });
+
   it("says when the result hangs on the rule that changed in 6.17", () => {
     const user = simpleCaller({ uid: 1000, ambient: NET_RAW });
     const mixed = { ...user, uid: { real: 1001, effective: 1000, filesystem: 1000 } };

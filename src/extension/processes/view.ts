@@ -23,6 +23,7 @@ export class ProcessesView {
   private census: Census | undefined;
   private timer: NodeJS.Timeout | undefined;
   private latestRefresh = 0;
+  private isFilterNew = false;
 
   constructor(sys: Syscalls) {
     this.tree = new ProcessTree(sys);
@@ -46,7 +47,8 @@ export class ProcessesView {
 
   async setFilter(filter: Filter): Promise<void> {
     this.filter = filter;
-    await vscode.commands.executeCommand("setContext", "capscope.processes.isFiltered", describeFilter(filter) !== "");
+    this.isFilterNew = describeFilter(filter) !== "";
+    await vscode.commands.executeCommand("setContext", "capscope.processes.isFiltered", this.isFilterNew);
     await (this.view.visible ? this.refresh() : vscode.commands.executeCommand("capscope.processes.focus"));
   }
 
@@ -64,6 +66,7 @@ export class ProcessesView {
       if (isStale()) return;
       this.view.description = grouped(matches);
       this.view.message = inert(messageFor(this.filter, matches, list.unreadable)) || undefined;
+      if (this.isFilterNew) this.revealFirstMatch();
     } catch (error) {
       if (isStale()) return;
       this.endCensus();
@@ -79,6 +82,14 @@ export class ProcessesView {
     clearTimeout(this.timer);
     this.endCensus();
     this.subscriptions.dispose();
+  }
+
+  /** In a hierarchy it can lie below a screenful of its ancestors. */
+  private revealFirstMatch(): void {
+    this.isFilterNew = false;
+    const first = this.tree.firstMatch();
+    // It fails if the process has ended meanwhile, and then there is nothing to show.
+    if (first) this.view.reveal(first, { select: false }).then(undefined, () => undefined);
   }
 
   private endCensus(): void {

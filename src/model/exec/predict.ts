@@ -1,5 +1,6 @@
 // What execve would do, and why.
 import { CapSet } from "../cap-set";
+import type { FileCaps } from "../file-caps";
 import { CATALOG_KERNEL } from "../kernel";
 import type { Caller } from "./caller";
 import { type Credentials, IDENTITY_RULE_CHANGED, namedBy, newCredentials, type System } from "./credentials";
@@ -30,7 +31,10 @@ export function predictExec(caller: Caller, file: Lookup, system = CURRENT_LINUX
   const credentials = newCredentials(caller, opened.binary, system);
   if ("errno" in credentials) return refused(credentials);
 
-  const findings = [...opened.scripts.flatMap(aboutScript), ...credentials.findings];
+  const findings = [
+    ...opened.scripts.flatMap((script) => aboutScript(script, credentials.attribute)),
+    ...credentials.findings,
+  ];
   const settled = settle(findings, credentials.after.sets.permitted);
   const remarks = consequences(caller, opened.binary, credentials, settled);
   return { outcome: "runs", ...opened, ...credentials, findings: [...settled, ...remarks] };
@@ -52,11 +56,13 @@ export function predictExecs(caller: Caller, file: Lookup, system = CURRENT_LINU
   return execs;
 }
 
-function aboutScript({ path, format, caps, mode }: ExecFile): Finding[] {
+/** `attribute` is the one in force, which is the interpreter's. */
+function aboutScript({ path, format, caps, mode }: ExecFile, attribute: FileCaps | undefined): Finding[] {
   if (format.kind !== "script") return [];
   const detail = (format.viaEnv ?? format.interpreter).path;
   const findings: Finding[] = [{ code: format.viaEnv ? "env" : "script", path, detail }];
-  if (typeof caps === "object") findings.push({ code: "script-attribute", capabilities: namedBy(caps), path, detail });
+  if (typeof caps === "object")
+    findings.push({ code: "script-attribute", capabilities: namedBy(caps), path, detail, attribute });
   if (mode & (SET_UID | SET_GID)) findings.push({ code: "set-id-script", path });
   return findings;
 }

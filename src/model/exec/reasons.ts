@@ -80,11 +80,11 @@ const WORDS: Readonly<Record<Rule, (parts: Parts) => [message: string, fix?: str
   root: ({ names }) => [`It runs as root, and root gets whatever is in the bounding or inheritable set: ${names}.`],
   ambient: ({ names }) => [`The caller's ambient set passes on ${names}.`],
 
-  "script-attribute": ({ file, names, detail }) => [
-    `${file} is a script, so its file capabilities (${names}) are ignored. Only those of its interpreter, ${detail}, count.`,
-    USE_AMBIENT,
-    "run",
-  ],
+  "script-attribute": ({ file, names, detail, attribute }) => {
+    const message = `${file} is a script, so its file capabilities (${names}) are ignored. Only those of its interpreter, ${detail}, count.`;
+    const instead = "Use an interpreter that has no file capabilities, which clear ambient ones.";
+    return attribute ? [message, `${instead} ${USE_AMBIENT}`] : [message, USE_AMBIENT, "run"];
+  },
   nosuid: ({ file, names, detail }) => [
     `${file} is on ${detail}, which is nosuid for the caller, so its file capabilities (${names}) are ignored.`,
     "Move it to another mount, or start it with ambient capabilities.",

@@ -66,18 +66,37 @@ export class ProcessTree implements vscode.TreeDataProvider<ProcessNode> {
     return [...(this.arrangement.leading.has(process.pid) ? [] : [details]), ...this.processesUnder(process.pid)];
   }
 
+  /** Only for the rows of processes, which are all that is ever revealed. */
+  getParent(node: ProcessNode): ProcessNode | undefined {
+    if (node.kind !== "process") return undefined;
+    const { status } = node;
+    const isUnderParent = this.arrangement.children.get(status.ppid)?.some(({ pid }) => pid === status.pid);
+    const parent = isUnderParent ? this.arranged?.processes.find(({ pid }) => pid === status.ppid) : undefined;
+    return parent && this.nodeOf(parent);
+  }
+
+  /** The topmost row that passes the filter. */
+  firstMatch(): ProcessNode | undefined {
+    const { children, leading } = this.arrangement;
+    let first = children.get(TOP)?.[0];
+    while (first && leading.has(first.pid)) first = children.get(first.pid)?.[0];
+    return first && this.nodeOf(first);
+  }
+
   private processesUnder(parent: number): ProcessNode[] {
     const all = this.arrangement.children.get(parent) ?? [];
     const limit = PAGE * (this.pages.get(parent) ?? 1);
-    const nodes = all.slice(0, limit).map((status): ProcessNode => {
-      // A process that ended a moment ago keeps its row until the next refresh, or its children would vanish too.
-      const process = refOf(status.pid) ?? { pid: status.pid, startTime: -1 };
-      // A row that is only there to lead to a match is a new row, so that it opens even if it was closed before.
-      const id = idOf(process) + (this.arrangement.leading.has(status.pid) ? "/ancestor" : "");
-      return { kind: "process", id, process, status, user: userName(status.uid.effective, this.users) };
-    });
+    const nodes = all.slice(0, limit).map((status) => this.nodeOf(status));
     if (all.length > limit) nodes.push({ kind: "more", id: `${parent}/more`, parent, count: all.length - limit });
     return nodes;
+  }
+
+  private nodeOf(status: Status): ProcessNode {
+    // A process that ended a moment ago keeps its row until the next refresh, or its children would vanish too.
+    const process = refOf(status.pid) ?? { pid: status.pid, startTime: -1 };
+    // A row that is only there to lead to a match is a new row, so that it opens even if it was closed before.
+    const id = idOf(process) + (this.arrangement.leading.has(status.pid) ? "/ancestor" : "");
+    return { kind: "process", id, process, status, user: userName(status.uid.effective, this.users) };
   }
 
   private async openDetailsOf(process: ProcessRef): Promise<ProcessNode[]> {

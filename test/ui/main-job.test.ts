@@ -95,6 +95,15 @@ describe("the installed extension, as root", () => {
     assert.equal(await editor.page.locator(".notification-toast").count(), 0);
   });
 
+  it("does not offer that for a process in a sandbox, whose paths are not ours", async () => {
+    const { editor } = shared;
+    const program = copyProgram(`${editor.workspace}/boxed`, { from: "/bin/sleep" });
+    const { pid } = await startUntilNamed(["unshare", "--map-root-user", "--mount", program, "600"], "boxed");
+    await editor.command("Capscope: Change a Process's Capabilities…");
+    await editor.pick("Change Capabilities", "boxed");
+    await editor.notification(`boxed (${pid}) runs in a container or sandbox`);
+  });
+
   it("explains CAP_NET_RAW in a C file", async () => {
     await shared.editor.openFile("main.c");
     const text = await shared.editor.hover("CAP_NET_RAW");

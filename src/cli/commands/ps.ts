@@ -114,7 +114,8 @@ function namedJsonOf(status: Status): object {
 
 async function printDetails(ref: ProcessRef): Promise<void> {
   const details = await readDetails(ref, sys);
-  const { name, pid, uid, sets, isZombie } = details.status;
+  const { pid, uid, sets, isZombie } = details.status;
+  const name = displayName(details.status);
   printLine({ text: name, style: "bold" }, ` (${pid}), user ${userName(uid.effective)}${isZombie ? ", zombie" : ""}`);
   printTable([
     ...SET_NAMES.map((set) => [`  ${set}`, summarize(sets[set], hostKernel())]),

@@ -49,10 +49,15 @@ export class ProcessesView {
     this.filter = filter;
     this.isFilterNew = describeFilter(filter) !== "";
     await vscode.commands.executeCommand("setContext", "capscope.processes.isFiltered", this.isFilterNew);
+    await this.showAfresh();
+  }
+
+  /** A view that was hidden refreshes as it opens. */
+  async showAfresh(): Promise<void> {
     await (this.view.visible ? this.refresh() : vscode.commands.executeCommand("capscope.processes.focus"));
   }
 
-  async refresh(): Promise<void> {
+  private async refresh(): Promise<void> {
     const refresh = ++this.latestRefresh;
     const isStale = (): boolean => refresh !== this.latestRefresh;
     clearTimeout(this.timer);

@@ -8,6 +8,7 @@ import { cautionAbout } from "../../model/launch";
 import { printable } from "../../model/printable";
 import { valueOf } from "../../model/reading";
 import { planLaunch } from "../../native/action/plan";
+import { describeProcess } from "../../native/exec/describe";
 import { hasOurPaths, viewpointOf } from "../../native/exec/viewpoint";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel } from "../../native/host";
@@ -76,7 +77,8 @@ export async function askAndLaunch(draft: Draft, sys: Syscalls): Promise<Draft> 
 export async function draftFromProcess(process: ProcessRef, sys: Syscalls): Promise<Draft> {
   const { status, commandLine, executable, userNamespace } = await readDetails(process, sys);
   const verdict = "Linux lets no one, not even root, change the capabilities of another process.";
-  const refusal = (why: string): CapscopeError => new CapscopeError("unsupported", `${verdict} ${status.name} ${why}.`);
+  const refusal = (why: string): CapscopeError =>
+    new CapscopeError("unsupported", `${verdict} ${describeProcess(status)} ${why}.`);
 
   const [name, ...args] = valueOf(commandLine) ?? [];
   if (!name) throw refusal("has no command line to start again");
@@ -91,7 +93,7 @@ export async function draftFromProcess(process: ProcessRef, sys: Syscalls): Prom
   }
 
   const detail =
-    `Capscope can start the command line of ${printable(status.name)} (${status.pid}) again, in ` +
+    `Capscope can start the command line of ${printable(describeProcess(status))} again, in ` +
     `${printable(cwd ?? "the workspace")}, with the capabilities that you choose and the editor's environment. ` +
     "The running process is left alone.";
   answered(await vscode.window.showInformationMessage(verdict, { modal: true, detail }, "Start Again…"));

@@ -60,7 +60,7 @@ export class Tracing {
     try {
       requireTracing();
       const process = processIn(argument);
-      await (process ? this.start(planWatch(process), describeProcess(process)) : this.traceProgram(argument));
+      await (process ? this.start(planWatch(process), targetOf(process)) : this.traceProgram(argument));
     } catch (error) {
       if (!hasCode(error, "no-tracing")) throw error;
       const message = inert(`${error.message} A search by running the program needs no tracing.`);
@@ -102,7 +102,7 @@ export class Tracing {
 
   private async askProgram(argument: unknown, title: (step: number) => string) {
     const [process, path] = [processIn(argument), pathIn(argument)];
-    const draft: Partial<Target> = process ? describeProcess(process) : path ? { command: [path] } : this.last;
+    const draft: Partial<Target> = process ? targetOf(process) : path ? { command: [path] } : this.last;
     const command = await askCommand(title(1), draft.command ?? []);
     // A process's folder is right only for its own command.
     const cwd = (command === draft.command ? draft.cwd : undefined) ?? firstFolder();
@@ -171,7 +171,7 @@ async function confirm(plan: TracePlan, isSearch: boolean): Promise<void> {
   });
 }
 
-function describeProcess({ pid }: ProcessRef): Target {
+function targetOf({ pid }: ProcessRef): Target {
   const { uid, gid, groups, name } = readStatus(pid);
   const [program = name, ...args] = valueOf(tryReading(() => readCommandLine(pid))) ?? [];
   const [executable, cwd] = [executableOf(pid), valueOf(readProcessLink(pid, "cwd"))];

@@ -53,11 +53,15 @@ export function checkbox(
   return made;
 }
 
+/** In a narrow card, a name such as NET_BIND_SERVICE breaks after an underscore and not in the middle of a word. */
+const breakable = (value: string | Node): Child[] =>
+  typeof value === "string" ? value.split(/(?<=_)/).flatMap((part) => [part, element("wbr")]) : [value];
+
 export const fields = (list: readonly (Field | readonly [string, Node])[], style = "fields"): HTMLElement =>
   element(
     "dl",
     { class: style },
-    ...list.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]),
+    ...list.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, ...breakable(value))]),
   );
 
 /** For screen readers only. */

@@ -61,7 +61,10 @@ export class ProcessesView {
     const refresh = ++this.latestRefresh;
     const isStale = (): boolean => refresh !== this.latestRefresh;
     clearTimeout(this.timer);
-    if (!this.view.visible) return this.endCensus();
+    if (!this.view.visible) {
+      this.endCensus();
+      return;
+    }
 
     try {
       requireLinux();

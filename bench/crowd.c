@@ -1,19 +1,43 @@
 // crowd COUNT PROGRAM ARG...: starts COUNT sleeping processes, then becomes the program.
+// They come in families of a parent and 99 children, and neighbours differ in their sets.
 // Run it as the first process of a pid namespace, so that they all end with it.
+#include <linux/capability.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
+enum { FAMILY = 100, KINDS = 20 };
+
+static int in_child(void) {
+  pid_t child = fork();
+  if (child < 0) perror("fork"), exit(1);
+  return child == 0;
+}
+
+static void lower_one_and_sleep(int capability, int ready) {
+  struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+  struct __user_cap_data_struct data[2];
+  syscall(SYS_capget, &header, data);
+  data[0].effective &= ~(1u << capability);
+  syscall(SYS_capset, &header, data);
+  close(1), close(2), close(ready);
+  for (;;) pause();
+}
+
 int main(int argc, char **argv) {
-  if (argc < 3) return 2;
-  for (int left = atoi(argv[1]); left > 0; left--) {
-    pid_t child = fork();
-    if (child < 0) return perror("fork"), 1;
-    if (child == 0) {
-      close(1), close(2);
-      for (;;) pause();
-    }
+  int ready[2];
+  if (argc < 3 || pipe(ready) != 0) return 2;
+  for (int families = atoi(argv[1]) / FAMILY; families > 0; families--) {
+    if (!in_child()) continue;
+    int member = 1;
+    while (member < FAMILY && !in_child()) member++;
+    lower_one_and_sleep(member % KINDS, ready[1]);
   }
+  // The read ends when the last of them has closed the pipe.
+  close(ready[1]);
+  if (read(ready[0], &(char){0}, 1) != 0) return 1;
+  close(ready[0]);
   execvp(argv[2], argv + 2);
   return perror(argv[2]), 1;
 }

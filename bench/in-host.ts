@@ -5,7 +5,7 @@ import v8 from "node:v8";
 import vm from "node:vm";
 import * as vscode from "vscode";
 import { finish, print } from "../test/support/host-report";
-import { command, longestStall, race } from "./timing";
+import { command, cpuTime, longestStall, median, race, time } from "./timing";
 
 const execute = vscode.commands.executeCommand;
 const refresh = () => execute("capscope.processes.refresh");
@@ -35,13 +35,20 @@ async function measure(refreshes) {
   await vscode.extensions.getExtension("capscope.capscope").activate();
   await refreshEvery(0);
   const before = await settledMegabytes();
-  // So that every refresh finds a process started and another ended, and has to redraw.
-  spawn("sh", ["-c", "while sleep 0.1; do :; done"], { stdio: "ignore" });
-  await execute("capscope.processes.focus");
-  await setTimeout(3000);
+  // So that a refresh finds a process started and another ended, and has to redraw.
+  spawn("sh", ["-c", "while sleep 0.05; do :; done"], { stdio: "ignore" });
+  let opening;
+  const open = async () => {
+    opening = await time(() => execute("capscope.processes.focus").then(refresh));
+    await setTimeout(3000);
+  };
+  const openingStall = await longestStall(open);
 
   const [ours, , pscap] = await race([refresh, pause, command("pscap", "-a")]);
-  if (!refreshes) return { ours, pscap };
+  const cpuTimes = [];
+  while (cpuTimes.length < 11) cpuTimes.push(await cpuTime(refresh).finally(pause));
+  const cpu = median(cpuTimes);
+  if (!refreshes) return { cpu };
 
   const refreshStalls = [];
   while (refreshStalls.length < 11) refreshStalls.push(await longestStall(() => refresh().then(pause)));
@@ -60,7 +67,7 @@ async function measure(refreshes) {
   for (let round = 0; round < 5; round++) {
     scanStalls.push(await longestStall(() => execute("capscope.files.scanFolder", vscode.Uri.file("/usr"))));
   }
-  return { ours, pscap, refreshStalls, scanStalls, added };
+  return { ours, pscap, cpu, opening, openingStall, refreshStalls, scanStalls, added };
 }
 
 export const run = (refreshes) =>

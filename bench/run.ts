@@ -49,13 +49,11 @@ const PARTS = {
   async view() {
     const [small, large] = [await inHost(1000, 0), await inHost(10_000, REFRESHES)];
     reportRatio("Refresh, 10,000 processes", [large.ours, large.pscap], "pscap -a", 0.35);
-    const growth = large.ours / small.ours;
-    report(
-      "Refresh, 1,000 to 10,000 processes",
-      `${ms(small.ours)} to ${ms(large.ours)}: ${growth.toFixed(1)} ×`,
-      growth,
-      10,
-    );
+    const growth = large.cpu / small.cpu;
+    const cpu = `${ms(small.cpu)} to ${ms(large.cpu)}: ${growth.toFixed(1)} ×`;
+    report("Refresh's CPU time, 1,000 to 10,000", cpu, growth, 10);
+    report("Opening the view, and one refresh", ms(large.opening));
+    reportLongest("Longest stall in opening the view", [large.openingStall]);
     reportLongest("Longest stall in a refresh", large.refreshStalls);
     reportLongest("Longest stall in a scan", large.scanStalls);
     const [early, late] = large.added.map(Math.round);

@@ -10,6 +10,14 @@ export async function time(work) {
   return performance.now() - start;
 }
 
+/** The milliseconds for which all threads of this process together were running. */
+export async function cpuTime(work) {
+  const start = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1000;
+}
+
 /** The median milliseconds of each contender. They take turns, so that a busy moment costs them alike. */
 export async function race(contenders, rounds = 11) {
   const times = contenders.map(() => []);

@@ -57,6 +57,8 @@ describe("processes of other users", () => {
       const result = capscope(["ps", "--json"], { prefix });
       assert.match(result.stderr, warning);
       assert.deepEqual([...new Set(result.json.processes.map(({ uid }) => uid))], [65534]);
+      const together = capscope(["ps", "--json"], { prefix: [...prefix, "sh", "-c", '"$@" 2>&1 | cut -c1-8', "sh"] });
+      assert.equal(together.stdout, '{"proces\nwarning:\n');
     });
   }
 

@@ -53,21 +53,21 @@ function jsonOf({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread: kernel
   };
 }
 
-/** Warns at the end of those that it lacks. */
-function* everyReadable(): Generator<Status> {
+function showAll(flags: Flags): void {
   let unreadable = 0;
-  for (const status of everyStatus()) {
-    if (status) yield status;
-    else unreadable++;
+  function* everyReadable(): Generator<Status> {
+    for (const status of everyStatus()) {
+      if (status) yield status;
+      else unreadable++;
+    }
   }
+  if (flags.json) printJsonList("processes", everyReadable(), jsonOf);
+  else printHolders([...everyReadable()], flags);
   const gaps = describeGaps(unreadable);
   if (gaps) printWarning(gaps);
 }
 
-function showAll({ json, all }: Flags): void {
-  if (json) return printJsonList("processes", everyReadable(), jsonOf);
-
-  const processes = [...everyReadable()];
+function printHolders(processes: readonly Status[], { all }: Flags): void {
   const users = readUsers();
   const shown = processes.filter(({ sets, isKernelThread }) => all ?? (!isKernelThread && !sets.permitted.isEmpty));
   printTable([

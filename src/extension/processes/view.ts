@@ -47,8 +47,10 @@ export class ProcessesView {
 
   async setFilter(filter: Filter): Promise<void> {
     this.filter = filter;
-    this.isFilterNew = describeFilter(filter) !== "";
-    await vscode.commands.executeCommand("setContext", "capscope.processes.isFiltered", this.isFilterNew);
+    const isFiltered = describeFilter(filter) !== "";
+    await vscode.commands.executeCommand("setContext", "capscope.processes.isFiltered", isFiltered);
+    // Only now, or a refresh that began under the old filter could take it for its own.
+    this.isFilterNew = isFiltered;
     await this.showAfresh();
   }
 

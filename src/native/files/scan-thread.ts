@@ -19,6 +19,8 @@ export async function scanInThread(
   { depth, signal, onProgress }: Omit<ScanOptions, "workers">,
 ): Promise<ScanResult> {
   const thread = new Worker(distFile("scanner.js"), { workerData: { paths, depth } satisfies ScanJob, execArgv: [] });
+  // While reports are awaited, they carry the error. Later it is of no interest, but unheard it would be thrown.
+  thread.on("error", () => undefined);
   const cancel = (): void => thread.postMessage(null);
   if (signal?.aborted) cancel();
   signal?.addEventListener("abort", cancel, { once: true });

@@ -1,10 +1,10 @@
 // The list of processes, for whoever wants it again and again. Worker threads read them, and send only what changed.
 import { on } from "node:events";
+import { readdir } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { CapSet } from "../../model/cap-set";
 import { type FiveSets, SET_NAMES } from "../../model/cap-state";
-import { CapscopeError } from "../../model/errors";
 import { distFile } from "../programs";
 import type { ProcessList } from "./processes";
 import type { Status } from "./status";
@@ -23,14 +23,18 @@ export interface Share {
 
 /** Once it has failed or been disposed of, every `take` rejects. */
 export class Census {
-  private threads = [new Counter({ remainder: 0, threads: 1 })];
+  private readonly threads: Promise<Counter[]>;
   private readonly known = new Map<number, Status>();
   private latest: Promise<ProcessList> = Promise.resolve({ processes: [], unreadable: 0 });
   private waiting: Promise<ProcessList> | undefined;
-  private isDisposed = false;
 
   /** With more processes than this, a second thread is worth its memory. */
-  constructor(private readonly mostForOneThread = 4000) {}
+  constructor(mostForOneThread = 4000) {
+    this.threads = readdir("/proc").then(({ length }) => {
+      const threads = length > mostForOneThread ? Math.min(2, availableParallelism()) : 1;
+      return Array.from({ length: threads }, (_, remainder) => new Counter({ remainder, threads }));
+    });
+  }
 
   /** The reading begins after the call. Calls that wait for the same one share it. */
   take(): Promise<ProcessList> {
@@ -42,19 +46,14 @@ export class Census {
   }
 
   dispose(): void {
-    this.isDisposed = true;
-    for (const thread of this.threads) thread.stop();
+    this.threads.then(
+      (threads) => threads.forEach((thread) => thread.stop()),
+      () => undefined,
+    );
   }
 
   /** Gives the very same array if nothing has changed. */
   private async count(previous: readonly Status[]): Promise<ProcessList> {
-    if (this.isDisposed) throw new CapscopeError("cancelled", "The census was stopped.");
-    if (previous.length > this.mostForOneThread && this.threads.length < Math.min(2, availableParallelism())) {
-      for (const thread of this.threads) thread.stop();
-      this.known.clear();
-      this.threads = [0, 1].map((remainder) => new Counter({ remainder, threads: 2 }));
-    }
-
     let [changes, unreadable] = [0, 0];
     const hear = ({ changed, end }: CensusReport): void => {
       for (const status of changed) this.known.set(status.pid, Object.assign(status, { sets: revive(status.sets) }));
@@ -62,7 +61,7 @@ export class Census {
       changes += changed.length + (end?.gone.length ?? 0);
       unreadable += end?.unreadable ?? 0;
     };
-    await Promise.all(this.threads.map((thread) => thread.count(hear)));
+    await Promise.all((await this.threads).map((thread) => thread.count(hear)));
     return { processes: changes === 0 ? previous : [...this.known.values()].sort((a, b) => a.pid - b.pid), unreadable };
   }
 }
@@ -77,10 +76,13 @@ class Counter {
     // Reading makes much garbage. In the extension host's own heap, V8 would set some 70 MB aside for it.
     const resourceLimits = { maxYoungGenerationSizeMb: 3 };
     this.worker = new Worker(distFile("census.js"), { workerData, resourceLimits, execArgv: [] });
+    // While reports are awaited, they carry the error. Later it is of no interest, but unheard it would be thrown.
+    this.worker.on("error", () => undefined);
     this.reports = on(this.worker, "message", { signal: this.stopping.signal });
   }
 
   async count(hear: (report: CensusReport) => void): Promise<void> {
+    this.stopping.signal.throwIfAborted();
     this.worker.postMessage(null);
     for (;;) {
       const [report] = (await this.reports.next()).value as [CensusReport];

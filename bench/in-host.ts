@@ -63,6 +63,9 @@ async function measure(refreshes) {
   const base = Math.min(before, await settledMegabytes());
   const added = resident.map((megabytes) => megabytes - base);
 
+  // The two views open together, and that has been measured.
+  await execute("capscope.files.focus");
+  await setTimeout(5000);
   const scanStalls = [];
   for (let round = 0; round < 5; round++) {
     scanStalls.push(await longestStall(() => execute("capscope.files.scanFolder", vscode.Uri.file("/usr"))));

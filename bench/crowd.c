@@ -1,5 +1,5 @@
 // crowd COUNT PROGRAM ARG...: starts COUNT sleeping processes, then becomes the program.
-// They come in families of a parent and 99 children, and neighbours differ in their sets.
+// They come in families of a parent and 99 children. Neighbours differ in their sets, and one in 20 wakes every second.
 // Run it as the first process of a pid namespace, so that they all end with it.
 #include <linux/capability.h>
 #include <stdio.h>
@@ -15,13 +15,14 @@ static int in_child(void) {
   return child == 0;
 }
 
-static void lower_one_and_sleep(int capability, int ready) {
+static void lower_one_and_sleep(int kind, int ready) {
   struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
   struct __user_cap_data_struct data[2];
   syscall(SYS_capget, &header, data);
-  data[0].effective &= ~(1u << capability);
+  data[0].effective &= ~(1u << kind);
   syscall(SYS_capset, &header, data);
   close(1), close(2), close(ready);
+  while (kind == 0) sleep(1);
   for (;;) pause();
 }
 

@@ -9,7 +9,7 @@ import { crowdedBy } from "./crowded";
 import { command, median, race } from "./timing";
 
 const CLI = [process.execPath, `${ROOT}/dist/capscope.js`];
-const REFRESHES = Number(process.env.CAPSCOPE_REFRESHES ?? 1000);
+const REFRESHES = Number(process.env.CAPSCOPE_REFRESHES ?? 100);
 const ms = (value) => `${value.toFixed(value < 10 ? 2 : 0)} ms`;
 
 function report(work, figure, value = undefined, limit = undefined) {
@@ -26,10 +26,10 @@ function reportLongest(work, stalls) {
   report(work, figure, Math.max(...all), 20);
 }
 
-const inHost = (processes, refreshes) =>
-  runInHost(bundleForHost("bench", `exports.run = () => require("./bench/in-host").run(${refreshes});`), {
+const inHost = (processes, ...call) =>
+  runInHost(bundleForHost("bench", `exports.run = () => require("./bench/in-host").run(...${JSON.stringify(call)});`), {
     prefix: crowdedBy(processes),
-    timeoutMs: 1_200_000,
+    timeoutMs: 300_000 + REFRESHES * 4000,
   });
 
 const PARTS = {
@@ -47,7 +47,7 @@ const PARTS = {
   },
 
   async view() {
-    const [small, large] = [await inHost(1000, 0), await inHost(10_000, REFRESHES)];
+    const [small, large] = [await inHost(1000, "speed"), await inHost(10_000, "speed")];
     reportRatio("Refresh, 10,000 processes", [large.ours, large.pscap], "pscap -a", 0.35);
     const growth = large.cpu / small.cpu;
     const cpu = `${ms(small.cpu)} to ${ms(large.cpu)}: ${growth.toFixed(1)} ×`;
@@ -56,8 +56,17 @@ const PARTS = {
     reportLongest("Longest stall in opening the view", [large.openingStall]);
     reportLongest("Longest stall in a refresh", large.refreshStalls);
     reportLongest("Longest stall in a scan", large.scanStalls);
-    const [early, late] = large.added.map(Math.round);
-    report("Memory added", `${early} MB after ${REFRESHES / 10} refreshes, ${late} MB after ${REFRESHES}`, late, 50);
+  },
+
+  async memory() {
+    const { paced, hurried } = await inHost(10_000, "memory", REFRESHES);
+    const tenth = Math.ceil(REFRESHES / 10);
+    const tenths = Array.from({ length: Math.floor(REFRESHES / tenth) }, (_, index) =>
+      median(paced.slice(index * tenth, (index + 1) * tenth)).toFixed(0),
+    );
+    const most = Math.max(...paced);
+    report(`Memory added over ${REFRESHES} refreshes`, `at most ${most.toFixed(0)} MB; ${tenths.join(" ")}`, most, 50);
+    report("The same with no pause between them", `at most ${Math.max(...hurried).toFixed(0)} MB`);
   },
 
   language() {

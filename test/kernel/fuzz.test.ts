@@ -12,7 +12,7 @@ import { CATALOG_KERNEL } from "../../src/model/kernel";
 import { splitWords } from "../../src/model/shell-words";
 import { readDynamicSection } from "../../src/native/files/elf";
 import { mountOf, parseMountinfo } from "../../src/native/proc/mounts";
-import { parseStatus } from "../../src/native/proc/status";
+import { parseStatus } from "../../src/native/proc/status-text";
 import { capabilityText, damaged, externalBytes, iabText, SEED } from "../support/arbitraries";
 
 const character = fc.constantFrom(..."\n\t -:\\/0x9=,'\"\0é");

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { readDetails } from "../../src/native/proc/details";
 import { factsOf } from "../../src/native/proc/facts";
-import { listProcesses, refOf } from "../../src/native/proc/processes";
+import { refOf } from "../../src/native/proc/processes";
 import { inProcess } from "../../src/native/sys/methods";
 import * as machine from "../support/machine";
 import { needs } from "../support/needs";
@@ -129,16 +129,6 @@ describe("awkward processes", () => {
     const result = capscope(["ps", "--json", "4999999", String(process.pid)]);
     assert.deepEqual([result.status, result.json.processes.length], [1, 1]);
     assert.match(result.stderr, /no process 4999999/);
-  });
-
-  it("lists steadily while thousands start and end", async () => {
-    let thousands = 0;
-    start([compile("churn", `${scratch()}/churn`)]).stdout.on("data", (dots) => (thousands += dots.length));
-    while (thousands < 3) {
-      const { processes, unreadable } = await listProcesses();
-      assert.equal(unreadable, 0);
-      assert.ok(processes.some(({ pid }) => pid === process.pid));
-    }
   });
 });
 

@@ -4,7 +4,7 @@ import { scanPaths } from "../../src/native/files/scan";
 import { scanInThread } from "../../src/native/files/scan-thread";
 import { PathWatcher } from "../../src/native/files/watch";
 import { Helper } from "../../src/native/helper/client";
-import { listProcesses } from "../../src/native/proc/processes";
+import { listProcesses } from "../../src/native/proc/census";
 import { inProcess } from "../../src/native/sys/methods";
 import { afterTest } from "../support/cleanup";
 import { afterMounting, AS_NOBODY, capscope, copyProgram, eventually, output, scratch } from "../support/machine";

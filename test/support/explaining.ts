@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { CapSet } from "../../src/model/cap-set";
 import { ancestorsOf } from "../../src/native/exec/callers";
-import { listProcesses } from "../../src/native/proc/processes";
+import { listProcesses } from "../../src/native/proc/census";
 import { AS_NOBODY, eventually, start, statusFields } from "./machine";
 
 export const NET_RAW = CapSet.of("NET_RAW").toHex();

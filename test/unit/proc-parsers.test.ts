@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { CapSet } from "../../src/model/cap-set";
 import { parseCgroup } from "../../src/native/proc/cgroup";
 import { mountOf, parseMountinfo } from "../../src/native/proc/mounts";
-import { parseStatus } from "../../src/native/proc/status";
+import { parseStatus } from "../../src/native/proc/status-text";
 import { arrange, TOP } from "../../src/views/processes/arrange";
 
 describe("cgroup names", () => {

@@ -64,7 +64,7 @@ export class ProcessesView {
     const isStale = (): boolean => refresh !== this.latestRefresh;
     clearTimeout(this.timer);
     if (!this.view.visible) {
-      this.endCensus();
+      this.census = undefined;
       return;
     }
 
@@ -79,7 +79,7 @@ export class ProcessesView {
       if (this.isFilterNew) this.revealFirstMatch();
     } catch (error) {
       if (isStale()) return;
-      this.endCensus();
+      this.census = undefined;
       this.view.message = printable(messageOf(error));
       if (!isLinux) return;
     }
@@ -90,7 +90,6 @@ export class ProcessesView {
   dispose(): void {
     this.latestRefresh++;
     clearTimeout(this.timer);
-    this.endCensus();
     this.subscriptions.dispose();
   }
 
@@ -100,11 +99,6 @@ export class ProcessesView {
     const first = this.tree.firstMatch();
     // It fails if the process has ended meanwhile, and then there is nothing to show.
     if (first) this.view.reveal(first, { select: false }).then(undefined, () => undefined);
-  }
-
-  private endCensus(): void {
-    this.census?.dispose();
-    this.census = undefined;
   }
 
   private display(): Display {

@@ -1,4 +1,5 @@
-import { listProcesses, type ProcessRef, refOf } from "../proc/processes";
+import { listProcesses } from "../proc/census";
+import { type ProcessRef, refOf } from "../proc/processes";
 import type { Status } from "../proc/status";
 
 const SHELLS = /^(?:(?:ba|da|a|z|k|mk|fi|t?c|pw|xon|elvi)?sh|nu)$/;

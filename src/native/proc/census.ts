@@ -1,109 +1,43 @@
-// The list of processes, for whoever wants it again and again. Worker threads read them, and send only what changed.
-import { on } from "node:events";
+// The list of processes, once or again and again, read in slices that leave the event loop its turns.
 import { readdir } from "node:fs/promises";
-import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
-import { CapSet } from "../../model/cap-set";
-import { type FiveSets, SET_NAMES } from "../../model/cap-state";
-import { distFile } from "../programs";
-import type { ProcessList } from "./processes";
+import { setImmediate } from "node:timers/promises";
+import { everyStatus, pidsAmong } from "./processes";
 import type { Status } from "./status";
 
-export interface CensusReport {
-  readonly changed: readonly Status[];
-  /** In a round's last report. */
-  readonly end?: { readonly gone: readonly number[]; readonly unreadable: number };
+export interface ProcessList {
+  /** In the order of their pids. */
+  readonly processes: readonly Status[];
+  /** How many are listed in /proc but closed to us. */
+  readonly unreadable: number;
 }
 
-/** A thread reads the pids that leave `remainder` when they are divided by `threads`. */
-export interface Share {
-  readonly remainder: number;
-  readonly threads: number;
+/** How many are read, in about 3 ms, before the event loop gets a turn. */
+const PER_TURN = 128;
+
+/** Whatever is as it was in `earlier` is the very same object: a process, or the whole array. */
+export async function listProcesses(earlier: readonly Status[] = []): Promise<ProcessList> {
+  const processes: Status[] = [];
+  let unreadable = 0;
+  for (const status of everyStatus(pidsAmong(await readdir("/proc")), earlier)) {
+    if (status) processes.push(status);
+    else unreadable++;
+    if ((processes.length + unreadable) % PER_TURN === 0) await setImmediate();
+  }
+  const isSame = processes.length === earlier.length && processes.every((status, index) => status === earlier[index]);
+  return { processes: isSame ? earlier : processes, unreadable };
 }
 
-/** Once it has failed or been disposed of, every `take` rejects. */
+/** Lists them one reading at a time, each against the last. Once it has failed, every `take` rejects. */
 export class Census {
-  private readonly threads: Promise<Counter[]>;
-  private readonly known = new Map<number, Status>();
   private latest: Promise<ProcessList> = Promise.resolve({ processes: [], unreadable: 0 });
   private waiting: Promise<ProcessList> | undefined;
 
-  /** With more processes than this, a second thread is worth its memory. */
-  constructor(mostForOneThread = 4000) {
-    this.threads = readdir("/proc").then(({ length }) => {
-      const threads = length > mostForOneThread ? Math.min(2, availableParallelism()) : 1;
-      return Array.from({ length: threads }, (_, remainder) => new Counter({ remainder, threads }));
-    });
-  }
-
   /** The reading begins after the call. Calls that wait for the same one share it. */
   take(): Promise<ProcessList> {
-    this.waiting ??= this.latest = this.latest.then((previous) => {
+    this.waiting ??= this.latest = this.latest.then(({ processes }) => {
       this.waiting = undefined;
-      return this.count(previous.processes);
+      return listProcesses(processes);
     });
     return this.waiting;
   }
-
-  dispose(): void {
-    this.threads.then(
-      (threads) => threads.forEach((thread) => thread.stop()),
-      () => undefined,
-    );
-  }
-
-  /** Gives the very same array if nothing has changed. */
-  private async count(previous: readonly Status[]): Promise<ProcessList> {
-    let [changes, unreadable] = [0, 0];
-    const hear = ({ changed, end }: CensusReport): void => {
-      for (const status of changed) this.known.set(status.pid, Object.assign(status, { sets: revive(status.sets) }));
-      for (const pid of end?.gone ?? []) this.known.delete(pid);
-      changes += changed.length + (end?.gone.length ?? 0);
-      unreadable += end?.unreadable ?? 0;
-    };
-    await Promise.all((await this.threads).map((thread) => thread.count(hear)));
-    return { processes: changes === 0 ? previous : [...this.known.values()].sort((a, b) => a.pid - b.pid), unreadable };
-  }
-}
-
-/** One life of a thread. */
-class Counter {
-  private readonly worker: Worker;
-  private readonly stopping = new AbortController();
-  private readonly reports: AsyncIterator<unknown[]>;
-
-  constructor(workerData: Share) {
-    // Reading makes much garbage. In the extension host's own heap, V8 would set some 70 MB aside for it.
-    const resourceLimits = { maxYoungGenerationSizeMb: 3 };
-    this.worker = new Worker(distFile("census.js"), { workerData, resourceLimits, execArgv: [] });
-    // While reports are awaited, they carry the error. Later it is of no interest, but unheard it would be thrown.
-    this.worker.on("error", () => undefined);
-    this.reports = on(this.worker, "message", { signal: this.stopping.signal });
-  }
-
-  async count(hear: (report: CensusReport) => void): Promise<void> {
-    this.stopping.signal.throwIfAborted();
-    this.worker.postMessage(null);
-    for (;;) {
-      const [report] = (await this.reports.next()).value as [CensusReport];
-      hear(report);
-      if (report.end) return;
-    }
-  }
-
-  stop(): void {
-    this.stopping.abort();
-    void this.worker.terminate();
-  }
-}
-
-const revived = new WeakMap<FiveSets, FiveSets>();
-
-/** A set arrives without its methods. The processes that shared theirs still do. */
-function revive(arrived: FiveSets): FiveSets {
-  const sets =
-    revived.get(arrived) ??
-    (Object.fromEntries(SET_NAMES.map((name) => [name, CapSet.fromMask(arrived[name].mask)])) as FiveSets);
-  revived.set(arrived, sets);
-  return sets;
 }

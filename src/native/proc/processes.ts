@@ -1,7 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { readdir } from "node:fs/promises";
 import { basename } from "node:path";
-import { setImmediate } from "node:timers/promises";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
 import { counted } from "../../model/summary";
@@ -9,40 +7,30 @@ import { errnoOf, tryReading } from "../errno";
 import { splitAtNul } from "../os-string";
 import { readPseudoFile } from "../pseudo-file";
 import { mountOf } from "./mounts";
-import { readStatus, readStatusIn, type Status } from "./status";
+import { readStatus, readStatusIn, rereadStatus, type Status } from "./status";
 
-export interface ProcessList {
-  /** In the order of their pids. */
-  readonly processes: readonly Status[];
-  /** How many are listed in /proc but closed to us. */
-  readonly unreadable: number;
-}
+/** The pids among the entries of /proc, in order. Any other name becomes 0. */
+export const pidsAmong = (entries: readonly string[]): Int32Array => new Int32Array(entries.map(Number)).sort();
 
-/** In the order of their pids. Undefined stands for one that is listed in /proc but closed to us. */
-export function* everyStatus(entries = readdirSync("/proc")): Generator<Status | undefined> {
-  // Any other name becomes 0.
-  for (const pid of new Int32Array(entries.map(Number)).sort()) {
+/**
+ * In the order of their pids, as `earlier` must be; one of those is given again if it still holds. Undefined stands for
+ * a process that is listed in /proc but closed to us.
+ */
+export function* everyStatus(
+  pids = pidsAmong(readdirSync("/proc")),
+  earlier: readonly Status[] = [],
+): Generator<Status | undefined> {
+  let at = 0;
+  for (const pid of pids) {
+    if (pid === 0) continue;
+    while ((earlier[at]?.pid ?? pid) < pid) at++;
+    const known = earlier[at];
     try {
-      if (pid > 0) yield readStatusIn(`/proc/${pid}`);
+      yield known?.pid === pid ? rereadStatus(known) : readStatusIn(`/proc/${pid}`);
     } catch (error) {
       if (!hasVanished(error)) yield undefined;
     }
   }
-}
-
-/** How many are read, in about 5 ms, before the event loop gets a turn. */
-const PER_TURN = 256;
-
-/** For one look. To keep looking, take a `Census`. */
-export async function listProcesses(): Promise<ProcessList> {
-  const processes: Status[] = [];
-  let unreadable = 0;
-  for (const status of everyStatus(await readdir("/proc"))) {
-    if (status) processes.push(status);
-    else unreadable++;
-    if ((processes.length + unreadable) % PER_TURN === 0) await setImmediate();
-  }
-  return { processes, unreadable };
 }
 
 const hasVanished = (error: unknown): boolean => ["ENOENT", "ESRCH"].includes(errnoOf(error) ?? "");

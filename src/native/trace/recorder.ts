@@ -6,7 +6,8 @@ import { parseEvent } from "../../model/trace/events";
 import { syscallNamer } from "../../model/trace/syscall-names";
 import { type Process, Tally } from "../../model/trace/tally";
 import { errnoName, tryReading } from "../errno";
-import { displayName, listProcesses } from "../proc/processes";
+import { listProcesses } from "../proc/census";
+import { displayName } from "../proc/processes";
 import { readStatusIn, type Status } from "../proc/status";
 import type { TraceInstance } from "./instance";
 

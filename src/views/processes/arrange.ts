@@ -36,31 +36,29 @@ export function arrange(processes: readonly Status[], display: Display, users: M
   const candidates = processes.filter(({ isKernelThread }) => showKernelThreads || !isKernelThread);
   const parents = layout === "hierarchy" ? parentsAmong(candidates) : new Map<number, number>();
   const parentOf = ({ pid, ppid }: Status): number => parents.get(pid) ?? (parents.has(ppid) ? ppid : TOP);
-  const isMatch = candidates.map(matcher(filter, users));
+  const matches = matching(candidates, filter, users);
 
-  const ancestors = new Set<number>();
-  for (const process of candidates.filter((_, index) => isMatch[index])) {
-    for (let pid = parentOf(process); pid !== TOP && !ancestors.has(pid); pid = parents.get(pid) ?? TOP) {
-      ancestors.add(pid);
-    }
+  const leading = new Set<number>();
+  for (const process of matches) {
+    for (let pid = parentOf(process); pid !== TOP && !leading.has(pid); pid = parents.get(pid) ?? TOP) leading.add(pid);
   }
+  for (const { pid } of matches) leading.delete(pid);
 
   const children = new Map<number, Status[]>();
-  const leading = new Set<number>();
-  candidates.forEach((process, index) => {
-    if (!isMatch[index]) {
-      if (!ancestors.has(process.pid)) return;
-      leading.add(process.pid);
-    }
+  let nextMatch = 0;
+  for (const process of candidates) {
+    if (process === matches[nextMatch]) nextMatch++;
+    else if (!leading.has(process.pid)) continue;
     const siblings = children.get(parentOf(process));
     if (siblings) siblings.push(process);
     else children.set(parentOf(process), [process]);
-  });
-  return { children, matches: isMatch.filter(Boolean).length, leading };
+  }
+  return { children, matches: matches.length, leading };
 }
 
-function matcher({ text = "", holds }: Filter, users: Map<number, string>): (process: Status) => boolean {
+function matching(processes: Status[], { text = "", holds }: Filter, users: Map<number, string>): Status[] {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  if (words.length === 0 && holds === undefined) return processes;
   const hasWord = (process: Status, word: string): boolean => {
     const name = displayName(process).toLowerCase();
     return (
@@ -71,11 +69,11 @@ function matcher({ text = "", holds }: Filter, users: Map<number, string>): (pro
     );
   };
 
-  return (process) => {
+  return processes.filter((process) => {
     const { permitted } = process.sets;
     const isHeld = holds === undefined || (holds === "any" ? !permitted.isEmpty : permitted.has(holds));
     return isHeld && words.every((word) => hasWord(process, word));
-  };
+  });
 }
 
 /**

@@ -1,7 +1,7 @@
 // Everything that a run starts, daemons included, so that none of it outlives the run.
 import { setTimeout } from "node:timers/promises";
 import { orFail } from "../../errno";
-import { listProcesses } from "../../proc/processes";
+import { listProcesses } from "../../proc/census";
 import { bind, succeed } from "../libc";
 
 const c = {

@@ -7,26 +7,25 @@ import { errnoOf, tryReading } from "../errno";
 import { splitAtNul } from "../os-string";
 import { readPseudoFile } from "../pseudo-file";
 import { mountOf } from "./mounts";
-import { readStatus, readStatusIn, rereadStatus, type Status } from "./status";
+import { readStatus, readStatusIn, type Status } from "./status";
 
 /** The pids among the entries of /proc, in order. Any other name becomes 0. */
 export const pidsAmong = (entries: readonly string[]): Int32Array => new Int32Array(entries.map(Number)).sort();
 
 /**
- * In the order of their pids, as `earlier` must be; one of those is given again if it still holds. Undefined stands for
- * a process that is listed in /proc but closed to us.
+ * In the order of their pids, as those already `known` must be, which are not read again. Undefined stands for one that
+ * is listed in /proc but closed to us.
  */
 export function* everyStatus(
   pids = pidsAmong(readdirSync("/proc")),
-  earlier: readonly Status[] = [],
+  known: readonly Status[] = [],
 ): Generator<Status | undefined> {
   let at = 0;
   for (const pid of pids) {
     if (pid === 0) continue;
-    while ((earlier[at]?.pid ?? pid) < pid) at++;
-    const known = earlier[at];
+    while ((known[at]?.pid ?? pid) < pid) at++;
     try {
-      yield known?.pid === pid ? rereadStatus(known) : readStatusIn(`/proc/${pid}`);
+      yield known[at]?.pid === pid ? known[at] : readStatusIn(`/proc/${pid}`);
     } catch (error) {
       if (!hasVanished(error)) yield undefined;
     }

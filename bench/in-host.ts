@@ -1,6 +1,7 @@
 // Runs inside the real extension host, in a crowded pid namespace. Each measurement gets a host of its own.
 import { spawn } from "node:child_process";
 import { setTimeout } from "node:timers/promises";
+import v8 from "node:v8";
 import * as vscode from "vscode";
 import { finish, print } from "../test/support/host-report";
 import { command, cpuTime, longestStall, median, race, time } from "./timing";
@@ -8,7 +9,13 @@ import { command, cpuTime, longestStall, median, race, time } from "./timing";
 const execute = vscode.commands.executeCommand;
 const refresh = () => execute("capscope.processes.refresh");
 const open = () => execute("capscope.processes.focus").then(refresh);
-const residentMegabytes = () => process.memoryUsage.rss() / 1e6;
+
+/** What is resident: in `all`, and less V8's young generation, which is mostly room for garbage. */
+function megabytes() {
+  const young = v8.getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space").physical_space_size;
+  const all = process.memoryUsage.rss();
+  return { all: all / 1e6, lessYoung: (all - young) / 1e6 };
+}
 
 /** Lets the editor draw what a refresh found. */
 const pause = () => setTimeout(300);
@@ -19,9 +26,8 @@ async function prepare() {
   await vscode.workspace.getConfiguration("capscope.processes").update("refreshSeconds", 0);
   // So that every refresh finds a process started and another ended, and has to redraw. Each must outlive a refresh.
   spawn("sh", ["-c", "while sleep 0.1; do sleep 1 & done"], { stdio: "ignore" });
-  const readings = [];
-  while (readings.length < 45) readings.push(await setTimeout(1000).then(residentMegabytes));
-  return Math.min(...readings);
+  const readings = await repeat(45, () => setTimeout(1000).then(megabytes));
+  return readings.toSorted((a, b) => a.all - b.all)[0];
 }
 
 async function repeat(count, work) {
@@ -46,14 +52,14 @@ const MEASUREMENTS = {
     return { ours, pscap, cpu, opening, openingStall, refreshStalls, scanStalls };
   },
 
-  /** The megabytes added after each refresh: at the view's own pace, and then with no pause. */
+  /** The memory before the view opens, and after each refresh: at the view's own pace, and then with no pause. */
   async memory(refreshes) {
     const base = await prepare();
     const { defaultValue } = vscode.workspace.getConfiguration("capscope.processes").inspect("refreshSeconds");
-    const refreshAndLook = () => refresh().then(() => residentMegabytes() - base);
+    const refreshAndLook = () => refresh().then(megabytes);
     await open();
     const paced = await repeat(refreshes, () => setTimeout(defaultValue * 1000).then(refreshAndLook));
-    return { paced, hurried: await repeat(refreshes, refreshAndLook) };
+    return { base, paced, hurried: await repeat(refreshes, refreshAndLook) };
   },
 };
 

@@ -26,6 +26,12 @@ function reportLongest(work, stalls) {
   report(work, figure, Math.max(...all), 20);
 }
 
+function reportMemory(work, readings, limit = undefined) {
+  const tenth = readings.length / 10;
+  const tenths = Array.from({ length: 10 }, (_, index) => median(readings.slice(index * tenth, (index + 1) * tenth)));
+  report(work, `at most ${Math.max(...readings)} MB; ${tenths.join(" ")}`, Math.max(...readings), limit);
+}
+
 const inHost = (processes, ...call) =>
   runInHost(bundleForHost("bench", `exports.run = () => require("./bench/in-host").run(...${JSON.stringify(call)});`), {
     prefix: crowdedBy(processes),
@@ -59,14 +65,12 @@ const PARTS = {
   },
 
   async memory() {
-    const { paced, hurried } = await inHost(10_000, "memory", REFRESHES);
-    const tenth = Math.ceil(REFRESHES / 10);
-    const tenths = Array.from({ length: Math.floor(REFRESHES / tenth) }, (_, index) =>
-      median(paced.slice(index * tenth, (index + 1) * tenth)).toFixed(0),
-    );
-    const most = Math.max(...paced);
-    report(`Memory added over ${REFRESHES} refreshes`, `at most ${most.toFixed(0)} MB; ${tenths.join(" ")}`, most, 50);
-    report("The same with no pause between them", `at most ${Math.max(...hurried).toFixed(0)} MB`);
+    const { base, paced, hurried } = await inHost(10_000, "memory", REFRESHES);
+    const added = (readings, kind) => readings.map((reading) => Math.round(reading[kind] - base[kind]));
+    reportMemory(`Memory added over ${REFRESHES} refreshes`, added(paced, "all"), 50);
+    reportMemory("  less V8's young generation", added(paced, "lessYoung"));
+    reportMemory("Over as many again, with no pause", added(hurried, "all"));
+    reportMemory("  less V8's young generation", added(hurried, "lessYoung"));
   },
 
   language() {

@@ -4,7 +4,7 @@ import { setTimeout } from "node:timers/promises";
 import v8 from "node:v8";
 import * as vscode from "vscode";
 import { finish, print } from "../test/support/host-report";
-import { command, cpuTime, longestStall, median, race, time } from "./timing";
+import { command, cpuTime, longestStall, median, race, repeat, time } from "./timing";
 
 const execute = vscode.commands.executeCommand;
 const refresh = () => execute("capscope.processes.refresh");
@@ -28,12 +28,6 @@ async function prepare() {
   spawn("sh", ["-c", "while sleep 0.1; do sleep 1 & done"], { stdio: "ignore" });
   const readings = await repeat(45, () => setTimeout(1000).then(megabytes));
   return readings.toSorted((a, b) => a.all - b.all)[0];
-}
-
-async function repeat(count, work) {
-  const results = [];
-  while (results.length < count) results.push(await work());
-  return results;
 }
 
 const MEASUREMENTS = {

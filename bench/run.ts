@@ -6,7 +6,7 @@ import { bundleForHost, runInHost } from "../test/support/extension-host";
 import { output, ROOT } from "../test/support/machine";
 import { timeActivationAtStart, timeIdleActivation } from "./activation";
 import { crowdedBy } from "./crowded";
-import { command, median, race } from "./timing";
+import { command, median, race, repeat } from "./timing";
 
 const CLI = [process.execPath, `${ROOT}/dist/capscope.js`];
 const REFRESHES = Number(process.env.CAPSCOPE_REFRESHES ?? 100);
@@ -86,8 +86,7 @@ const PARTS = {
   async activation() {
     const ways = { "on an idle editor": timeIdleActivation, "while the window loads": timeActivationAtStart };
     for (const [when, measure] of Object.entries(ways)) {
-      const times = [];
-      while (times.length < 5) times.push(await measure());
+      const times = await repeat(5, measure);
       report(
         `Activation ${when}`,
         `${ms(median(times))} (all: ${times.map(Math.round).join(", ")})`,

@@ -4,6 +4,12 @@ import { setTimeout } from "node:timers/promises";
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+export async function repeat(count, work) {
+  const results = [];
+  while (results.length < count) results.push(await work());
+  return results;
+}
+
 export async function time(work) {
   const start = performance.now();
   await work();

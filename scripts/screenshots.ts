@@ -50,7 +50,7 @@ const SCENES = {
     await editor.command("View: Show Explorer");
     await editor.openFile("server.service");
     await editor.page.locator(".codelens-decoration a").first().waitFor();
-    await editor.hover("CapabilityBoundingSet");
+    await editor.hover("CapabilityBoundingSet", /Capscope/);
   },
 
   async "least-set"(editor) {

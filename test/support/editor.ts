@@ -7,8 +7,11 @@ import { hostTarget, packageVsix } from "../../scripts/lib/vsix.mjs";
 import { launchBrowser } from "./browser";
 import { makeFolder, removeFolder, ROOT } from "./machine";
 import { needs, unmet } from "./needs";
+import { slowLinkTo } from "./slow-link";
 import { createSudoUser } from "./sudo-user";
 import { Workbench } from "./workbench";
+
+const LAG_MS = Number(process.env.CAPSCOPE_LAG_MS ?? 0);
 
 const SETTINGS = {
   "workbench.startupEditor": "none",
@@ -77,6 +80,8 @@ export async function openEditor({
   };
 
   const [running, browser] = await Promise.all([startServer(options), launchBrowser()]);
+  const url = running.url({ folder: seenAt ?? workspace });
+  const link = LAG_MS > 0 ? await slowLinkTo(url, LAG_MS) : undefined;
   const context = await browser.newContext({ viewport, permissions: ["clipboard-read", "clipboard-write"] });
   const editor = Object.assign(new Workbench(await context.newPage()), {
     workspace,
@@ -87,11 +92,12 @@ export async function openEditor({
     async close() {
       await browser.close();
       await running.stop();
+      link?.close();
       user?.remove();
       removeFolder(folder);
     },
   });
-  await editor.load(running.url({ folder: seenAt ?? workspace })).catch(async (error) => {
+  await editor.load(link?.url ?? url).catch(async (error) => {
     await editor.close();
     throw error;
   });

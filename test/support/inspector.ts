@@ -1,6 +1,6 @@
 // Drives the inspector webview the way a person does. Every method waits for what it acts on.
-import assert from "node:assert/strict";
 import { eventually } from "./machine";
+import { shows } from "./workbench";
 
 export class Inspector {
   constructor(editor) {
@@ -42,11 +42,7 @@ export class Inspector {
 
   /** Waits until a region says this, and gives all that it says. */
   says(region, pattern) {
-    return eventually(async () => {
-      const text = (await this.region(region).innerText()).replace(/\s+/g, " ");
-      assert.match(text, pattern);
-      return text;
-    });
+    return shows(this.region(region), pattern);
   }
 
   press(label) {

@@ -1,6 +1,5 @@
 // Drives "Trace Capability Checks", "Find Least Capabilities" and the Trace view. `editor` is a Workbench.
-import assert from "node:assert/strict";
-import { eventually } from "./machine";
+import { shows } from "./workbench";
 
 /** Answers the prompts. What comes next, a dialog or a password, depends on who the editor runs as. */
 export async function askToTrace(editor, { command, user, caps = [] }) {
@@ -26,8 +25,7 @@ export async function askToSearch(editor, answers) {
 export const traceView = (editor) => editor.page.locator('.sidebar .pane:has(h3:text-is("Trace"))');
 
 /** Waits until the text above the view's rows matches. */
-export const traceSays = (editor, pattern) =>
-  eventually(async () => assert.match(await traceView(editor).locator(".message").innerText(), pattern), 100_000);
+export const traceSays = (editor, pattern) => shows(traceView(editor).locator(".message"), pattern, 100_000);
 
 /** Folds the other views away, so that every row of the trace is drawn. */
 export async function giveTraceRoom(editor) {

@@ -8,6 +8,18 @@ const squeezed = (text) =>
     .replace(/\s+/g, " ")
     .trim();
 
+/** Waits until an element's text matches, and gives that text. */
+export const shows = (element, pattern, timeout = undefined) =>
+  eventually(async () => {
+    const text = squeezed(await element.innerText({ timeout }));
+    assert.match(text, pattern);
+    return text;
+  }, timeout);
+
+/** Waits until an element's attribute matches. */
+export const hasAttribute = (element, name, pattern) =>
+  eventually(async () => assert.match((await element.getAttribute(name)) ?? "", pattern));
+
 export class Workbench {
   constructor(page) {
     this.page = page;
@@ -124,21 +136,19 @@ export class Workbench {
       const item = this.page.getByRole("menuitem", { name: title }).last();
       await item.hover();
       // A menu ignores the mouse for its first moments, so that the click that opened it chooses nothing.
-      await eventually(async () => assert.match(await item.locator("..").getAttribute("class"), /focused/));
+      await hasAttribute(item.locator(".."), "class", /focused/);
       await this.page.keyboard.press(title === titles.at(-1) ? "Enter" : "ArrowRight");
     }
   }
 
-  /** Points at a word in the editor, and gives the hover's text. */
-  async hover(word) {
-    const hover = this.page.locator(".monaco-hover:visible");
+  /** Points at a word in the editor until its hover, whose parts arrive one by one, shows this. Gives all its text. */
+  async hover(word, pattern) {
+    const hover = this.page.locator(".monaco-hover:visible").first();
     return eventually(async () => {
       await this.page.mouse.move(0, 0);
       const { x, y } = await this.#centreOf(word);
       await this.page.mouse.move(x, y, { steps: 3 });
-      const text = squeezed(await hover.first().innerText({ timeout: 3000 }));
-      assert.doesNotMatch(text, /^(Loading|$)/);
-      return text;
+      return shows(hover, pattern, 3000);
     });
   }
 
@@ -175,6 +185,17 @@ export class Workbench {
   async enterPassword(password) {
     await this.terminalShows(/password for \w+:\s*$/);
     await this.typeInTerminal(password);
+  }
+
+  /** What the server sends to the window while `act` runs. */
+  async receivedDuring(act) {
+    const session = await this.page.context().newCDPSession(this.page);
+    const frames = [];
+    session.on("Network.webSocketFrameReceived", ({ response }) => frames.push(atob(response.payloadData)));
+    await session.send("Network.enable");
+    await act();
+    await session.detach();
+    return frames.join("");
   }
 
   clipboard() {

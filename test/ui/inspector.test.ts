@@ -25,6 +25,7 @@ describe("the inspector, for an ordinary user whose editor runs under no_new_pri
   it("says why file capabilities fail in the editor's terminal, and follows what-ifs", async () => {
     const { editor } = shared;
     await editor.command("Terminal: Create New Terminal");
+    await editor.terminalShows(/\$ +$/);
     await editor.typeInTerminal("./server /proc/self/status | grep CapEff; echo pid=$$.");
     const [, pid] = /CapEff:\s*0{16}.*pid=(\d+)/.exec(await editor.terminalShows(/CapEff:\s*0{16}.*pid=\d+\./));
 

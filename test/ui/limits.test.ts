@@ -74,7 +74,7 @@ describe("the package for other platforms, which has no koffi", () => {
   it("shows processes and hovers, and says what files need", async () => {
     const { editor } = shared;
     await editor.openFile("main.c");
-    assert.match(await editor.hover("CAP_BPF"), /since Linux 5\.8/);
+    await editor.hover("CAP_BPF", /since Linux 5\.8/);
     await editor.command("Capscope: Focus on Processes View");
     await editor.row(/: 1 · /).waitFor();
     await editor.row(/^Workspace: This needs koffi's binary.*Install the Capscope package for this platform/).waitFor();
@@ -91,6 +91,6 @@ describe("the package for other platforms, which has no koffi", () => {
     await editor.command("Capscope: Focus on Processes View");
     await editor.page.locator(".sidebar").getByText("This needs a Linux host").nth(1).waitFor();
     await editor.openFile("main.c");
-    assert.match(await editor.hover("CAP_BPF"), /since Linux 5\.8$/);
+    await editor.hover("CAP_BPF", /since Linux 5\.8$/);
   });
 });

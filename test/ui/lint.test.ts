@@ -1,7 +1,7 @@
-import assert from "node:assert/strict";
 import fs from "node:fs";
 import { useEditor } from "../support/editor";
 import { ROOT } from "../support/machine";
+import { shows } from "../support/workbench";
 
 describe("the language features, in an untrusted workspace", () => {
   const shared = useEditor({
@@ -16,10 +16,7 @@ describe("the language features, in an untrusted workspace", () => {
     await editor.openFile("compose.yaml");
     await page.locator(".squiggly-error").waitFor();
     await lens("As user nobody: cannot start").waitFor();
-    assert.match(
-      await editor.hover("ALL"),
-      /Executing \/usr\/local\/bin\/server will fail.*exec-denied.*Every capability/,
-    );
+    await editor.hover("ALL", /Executing \/usr\/local\/bin\/server will fail.*exec-denied.*Every capability/);
 
     await page.locator(".view-line", { hasText: "cap_drop" }).click();
     await page.keyboard.press("End");
@@ -30,6 +27,6 @@ describe("the language features, in an untrusted workspace", () => {
 
     await lens("As user nobody: NET_BIND_SERVICE").click();
     await editor.prompt("As user nobody");
-    assert.match(await editor.quickInput.innerText(), /Effective.*NET_BIND_SERVICE.*Ambient.*none/s);
+    await shows(editor.quickInput, /Effective.*NET_BIND_SERVICE.*Ambient.*none/);
   });
 });

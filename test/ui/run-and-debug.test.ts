@@ -144,8 +144,7 @@ describe("running and debugging as an ordinary user, with sudo", () => {
 
   it("explains the key in launch.json", async () => {
     await shared.editor.openFile("launch.json");
-    const text = await shared.editor.hover("capscope");
-    assert.match(text, /with only these Linux capabilities/);
+    const text = await shared.editor.hover("capscope", /with only these Linux capabilities/);
     assert.doesNotMatch(text, /not allowed/);
   });
 });

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { useEditor } from "../support/editor";
 import { AS_NOBODY, compile, copyProgram, eventually, getcap, output, startUntilNamed } from "../support/machine";
+import { hasAttribute } from "../support/workbench";
 
 describe("the installed extension, as root", () => {
   const shared = useEditor({
@@ -50,8 +51,8 @@ describe("the installed extension, as root", () => {
     await editor.row(`holder-b: ${second.pid}`).waitFor();
     second.kill();
     await editor.row("holder-b").waitFor({ state: "detached" });
-    assert.equal(await editor.row("Inheritable").getAttribute("aria-selected"), "true");
-    assert.equal(await editor.row("Inheritable").getAttribute("aria-expanded"), "true");
+    await hasAttribute(editor.row("Inheritable"), "aria-selected", /true/);
+    await hasAttribute(editor.row("Inheritable"), "aria-expanded", /true/);
 
     await editor.menu(editor.row("Inheritable"), "Copy as Mask");
     await eventually(async () => assert.equal(await editor.clipboard(), "0000000000002020"));
@@ -65,12 +66,47 @@ describe("the installed extension, as root", () => {
     await editor.command("Capscope: View Processes as Hierarchy");
     await filterBy(String(pid));
     const row = editor.row(`${pid} · nobody`);
+    await eventually(async () => assert.ok(Number(await row.getAttribute("aria-level")) > 1));
     assert.equal(await row.locator(".label-name").innerText(), "$(bug)<b>\\n[a](b");
-    assert.ok(Number(await row.getAttribute("aria-level")) > 1);
 
     await editor.command("Capscope: Filter Processes by Capability…");
     await editor.pick("Filter Processes", "SYS_ADMIN");
     await editor.page.getByText(`No process matching “${pid}” and holding SYS_ADMIN.`).waitFor();
+    await editor.command("Capscope: Clear Process Filter");
+  });
+
+  it("redraws only what changed, keeps rows current for commands, and catches up on a row that was closed", async () => {
+    const { editor } = shared;
+    const copy = (from, name) => copyProgram(`${editor.workspace}/${name}`, { from });
+    await startHolder("calm-steady");
+    const shell = await startUntilNamed([copy("/bin/sh", "calm-shell")], "calm-shell");
+    const type = (line) => shell.stdin.write(`${line}\n`);
+    const startChild = (name) => type(`setpriv --pdeathsig KILL ${copy("/bin/sleep", name)} 600 &`);
+    startChild("calm-first");
+    await eventually(() => assert.match(output("ps", "-o", "comm", "--ppid", String(shell.pid)), /calm-first/));
+    await filterBy("calm-");
+    await editor.page.getByText("3 processes matching “calm-”.").waitFor();
+    // Once this shows, the filter's own redraw is over.
+    startChild("calm-second");
+    await editor.row("calm-second").waitFor();
+
+    const received = await editor.receivedDuring(async () => {
+      startChild("calm-third");
+      await editor.row("calm-third").waitFor();
+    });
+    assert.match(received, /calm-third/);
+    assert.doesNotMatch(received, /calm-steady/);
+
+    await editor.row("calm-shell").locator(".monaco-tl-twistie").click();
+    type("kill $!; wait $!");
+    await editor.page.getByText("4 processes matching").waitFor();
+    await editor.expand("calm-shell");
+    await editor.row("calm-second").waitFor();
+    await editor.row("calm-third").waitFor({ state: "detached" });
+
+    type(`exec setpriv --inh-caps=-all --bounding-set=-all,+kill ${editor.workspace}/calm-shell`);
+    await editor.menu(editor.row(`calm-shell: ${shell.pid} · root · KILL`), "Copy as Mask");
+    await eventually(async () => assert.equal(await editor.clipboard(), "0000000000000020"));
     await editor.command("Capscope: Clear Process Filter");
   });
 
@@ -106,8 +142,7 @@ describe("the installed extension, as root", () => {
 
   it("explains CAP_NET_RAW in a C file", async () => {
     await shared.editor.openFile("main.c");
-    const text = await shared.editor.hover("CAP_NET_RAW");
-    assert.match(text, /Open raw and packet sockets.*Moderate risk/);
+    const text = await shared.editor.hover("CAP_NET_RAW", /Open raw and packet sockets.*Moderate risk/);
     assert.match(
       text,
       /Number 13 · mask 0x0000000000002000 · word 0, bit 13 · since Linux 2.2 · this host's kernel has it/,
@@ -136,7 +171,12 @@ describe("the installed extension, as root", () => {
     await editor.row("sniffer: cap_net_raw=ep").waitFor();
     assert.equal(getcap(file), "cap_net_raw=ep");
 
-    output("setcap", "cap_kill=p", file);
+    const received = await editor.receivedDuring(async () => {
+      output("setcap", "cap_kill=p", file);
+      await editor.row("sniffer: cap_kill=p").waitFor();
+    });
+    assert.match(received, /sniffer: cap_kill=p/);
+    assert.doesNotMatch(received, /Workspace: /, "to redraw the parent would lose a click on the row");
     await editor.menu(editor.row("sniffer: cap_kill=p"), "Remove File Capabilities");
     await editor.dialog("Remove");
     await editor.row("sniffer").waitFor({ state: "detached" });

@@ -5,6 +5,7 @@ import { describeFileCaps } from "../../model/file-caps";
 import { present } from "../../model/reading";
 import { counted } from "../../model/summary";
 import { hostKernel, isLinux, requireLinux } from "../../native/host";
+import { DrawnTree } from "../../views/drawn-tree";
 import { childrenOf, type FileNode, itemOf } from "../../views/files/nodes";
 import type { KeptFiles } from "./keep";
 import type { Places } from "./places";
@@ -24,18 +25,16 @@ export function showFiles(places: Places, kept: KeptFiles): vscode.Disposable {
   );
 }
 
-function createTree(places: Places, kept: KeptFiles, onDidChangeTreeData: vscode.Event<undefined>): vscode.Disposable {
+function createTree(places: Places, kept: KeptFiles, onDidChange: vscode.Event<undefined>): vscode.Disposable {
   const roots = (): FileNode[] => [
     ...(kept.all.length > 0 ? [{ kind: "kept-group", id: "kept", files: kept.all } as const] : []),
     ...places.all.map((place) => ({ kind: "place", id: `place:${place.id}`, place }) as const),
   ];
-  const view = vscode.window.createTreeView<FileNode>("capscope.files", {
-    treeDataProvider: {
-      onDidChangeTreeData,
-      getChildren: (node) => (node ? childrenOf(node) : isLinux ? roots() : []),
-      getTreeItem: (node) => Object.assign(itemOf(node), { id: node.id }),
-    },
+  const tree = new DrawnTree<FileNode>("capscope.files", {
+    childrenOf: (node) => (node ? childrenOf(node) : isLinux ? roots() : []),
+    itemOf,
   });
+  const { view } = tree;
 
   const refusal = attempt(requireLinux);
   if (refusal instanceof CapscopeError) view.message = refusal.message;
@@ -47,7 +46,8 @@ function createTree(places: Places, kept: KeptFiles, onDidChangeTreeData: vscode
   };
   scanNew();
   return vscode.Disposable.from(
-    view,
+    tree,
+    onDidChange(() => tree.redrawChanges()),
     view.onDidChangeVisibility(scanNew),
     vscode.workspace.onDidChangeWorkspaceFolders(() => {
       places.markUnscanned("workspace");

@@ -15,7 +15,7 @@ export function register(sys: Syscalls): vscode.Disposable {
   return vscode.Disposable.from(
     view,
     command("capscope.processes.refresh", "linux", () => view.showAfresh()),
-    command("capscope.processes.showMore", "linux", (parent) => view.tree.showMore(Number(parent))),
+    command("capscope.processes.showMore", "linux", (parent) => view.showMore(Number(parent))),
     command("capscope.processes.viewAsList", "linux", set("layout", "list")),
     command("capscope.processes.viewAsHierarchy", "linux", set("layout", "hierarchy")),
     command("capscope.processes.showKernelThreads", "linux", set("showKernelThreads", true)),

@@ -1,4 +1,5 @@
 // The Processes view: its filter, its message, and refreshing while it is visible.
+import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import { shortNameOf } from "../../model/capability";
 import { messageOf } from "../../model/errors";
@@ -8,6 +9,8 @@ import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel, isLinux, requireLinux } from "../../native/host";
 import { Census } from "../../native/proc/census";
 import { describeGaps } from "../../native/proc/processes";
+import type { Status } from "../../native/proc/status";
+import { DrawnTree } from "../../views/drawn-tree";
 import type { Display, Filter } from "../../views/processes/arrange";
 import type { ProcessNode } from "../../views/processes/nodes";
 import { ProcessTree } from "../../views/processes/tree";
@@ -16,23 +19,23 @@ import { inert } from "../../views/inert";
 export const settings = (): vscode.WorkspaceConfiguration => vscode.workspace.getConfiguration("capscope.processes");
 
 export class ProcessesView {
-  readonly tree: ProcessTree;
   filter: Filter = {};
+  private readonly tree: ProcessTree;
+  private readonly drawn: DrawnTree<ProcessNode>;
   private readonly view: vscode.TreeView<ProcessNode>;
   private readonly subscriptions: vscode.Disposable;
   private census: Census | undefined;
+  private drawnAs: Display | undefined;
   private timer: NodeJS.Timeout | undefined;
   private latestRefresh = 0;
   private isFilterNew = false;
 
   constructor(sys: Syscalls) {
     this.tree = new ProcessTree(sys);
-    this.view = vscode.window.createTreeView("capscope.processes", {
-      treeDataProvider: this.tree,
-      showCollapseAll: true,
-    });
+    this.drawn = new DrawnTree("capscope.processes", this.tree, { showCollapseAll: true });
+    this.view = this.drawn.view;
     this.subscriptions = vscode.Disposable.from(
-      this.view,
+      this.drawn,
       this.view.onDidChangeVisibility(() => this.refresh()),
       vscode.workspace.onDidChangeConfiguration(
         (event) => event.affectsConfiguration("capscope.processes") && this.refresh(),
@@ -59,6 +62,11 @@ export class ProcessesView {
     await (this.view.visible ? this.refresh() : vscode.commands.executeCommand("capscope.processes.focus"));
   }
 
+  showMore(parent: number): Promise<void> {
+    this.tree.showMore(parent);
+    return this.drawn.redrawChanges();
+  }
+
   private async refresh(): Promise<void> {
     const refresh = ++this.latestRefresh;
     const isStale = (): boolean => refresh !== this.latestRefresh;
@@ -72,7 +80,7 @@ export class ProcessesView {
       requireLinux();
       const list = await (this.census ??= new Census()).take();
       if (isStale()) return;
-      const matches = await this.tree.show(list.processes, this.display());
+      const matches = await this.draw(list.processes);
       if (isStale()) return;
       this.view.description = grouped(matches);
       this.view.message = inert(messageFor(this.filter, matches, list.unreadable)) || undefined;
@@ -91,6 +99,17 @@ export class ProcessesView {
     this.latestRefresh++;
     clearTimeout(this.timer);
     this.subscriptions.dispose();
+  }
+
+  /** Gives the number that match. */
+  private async draw(processes: readonly Status[]): Promise<number> {
+    const display = this.display();
+    const matches = this.tree.show(processes, display);
+    const isNewDisplay = !isDeepStrictEqual(display, this.drawnAs);
+    this.drawnAs = display;
+    if (isNewDisplay) this.drawn.redrawAll();
+    else await this.drawn.redrawChanges();
+    return matches;
   }
 
   /** In a hierarchy it can lie below a screenful of its ancestors. */

@@ -1,10 +1,11 @@
-// crowd COUNT PROGRAM ARG...: starts COUNT sleeping processes, then becomes the program.
+// crowd COUNT PROGRAM ARG...: starts COUNT sleeping processes, then runs the program and gives its status.
 // They come in families of a parent and 99 children. Neighbours differ in their sets, and one in 20 wakes every second.
-// Run it as the first process of a pid namespace, so that they all end with it.
+// Run it as the first process of a pid namespace, so that they all end with it. It adopts and reaps orphans.
 #include <linux/capability.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum { FAMILY = 100, KINDS = 20 };
@@ -39,6 +40,10 @@ int main(int argc, char **argv) {
   close(ready[1]);
   if (read(ready[0], &(char){0}, 1) != 0) return 1;
   close(ready[0]);
-  execvp(argv[2], argv + 2);
-  return perror(argv[2]), 1;
+  pid_t program = fork();
+  if (program < 0) return perror("fork"), 1;
+  if (program == 0) return execvp(argv[2], argv + 2), perror(argv[2]), 1;
+  int status;
+  while (wait(&status) != program) continue;
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 1;
 }

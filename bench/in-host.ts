@@ -24,8 +24,9 @@ const pause = () => setTimeout(300);
 async function prepare() {
   await vscode.extensions.getExtension("capscope.capscope").activate();
   await vscode.workspace.getConfiguration("capscope.processes").update("refreshSeconds", 0);
-  // So that every refresh finds a process started and another ended, and has to redraw. Each must outlive a refresh.
-  spawn("sh", ["-c", "while sleep 0.1; do sleep 1 & done"], { stdio: "ignore" });
+  // The worst case: orphans come and go on the second page of pid 1's children, so each refresh redraws every open row.
+  spawn("sh", ["-c", "while sleep 0.1; do (sleep 1 &); done"], { stdio: "ignore" });
+  await execute("capscope.processes.showMore", 1);
   const readings = await repeat(45, () => setTimeout(1000).then(megabytes));
   return readings.toSorted((a, b) => a.all - b.all)[0];
 }

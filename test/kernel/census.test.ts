@@ -33,6 +33,16 @@ describe("a census", () => {
     assert.equal(await find(census, child), undefined);
   });
 
+  it("notices a new name that looks like a line which it passes over", async () => {
+    const census = new Census();
+    const child = await startUntilNamed(["sh"], "sh");
+    for (const name of ["SigQ:\ta", "SigQ:\tb", "SigQ:\tc"]) {
+      child.stdin.write(`printf '${name}' > /proc/self/comm; echo\n`);
+      await once(child.stdout, "data");
+      assert.equal((await find(census, child)).name, name);
+    }
+  });
+
   it("lists each once and in order, while thousands start and end", async () => {
     const census = new Census();
     const steady = await Promise.all([1, 2, 3, 4].map(() => startUntilNamed(["sleep", "600"], "sleep")));

@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import type { Command } from "commander";
 import { type FiveSets, SET_NAMES, type SetName } from "../../model/cap-state";
 import { valueOf } from "../../model/reading";
@@ -5,7 +6,14 @@ import { summarize, summarizeHeld } from "../../model/summary";
 import { hostKernel, requireLinux } from "../../native/host";
 import { readDetails, readDifferingThreads } from "../../native/proc/details";
 import { factsOf } from "../../native/proc/facts";
-import { describeGaps, displayName, everyStatus, type ProcessRef, requireProcess } from "../../native/proc/processes";
+import {
+  describeGaps,
+  displayName,
+  pidsAmong,
+  statusOfListed,
+  type ProcessRef,
+  requireProcess,
+} from "../../native/proc/processes";
 import { readStatus, type Status } from "../../native/proc/status";
 import { readUsers, userName } from "../../native/users";
 import { parseId } from "../arguments";
@@ -56,9 +64,10 @@ function jsonOf({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread: kernel
 function showAll(flags: Flags): void {
   let unreadable = 0;
   function* everyReadable(): Generator<Status> {
-    for (const status of everyStatus()) {
-      if (status) yield status;
-      else unreadable++;
+    for (const pid of pidsAmong(readdirSync("/proc"))) {
+      const status = statusOfListed(pid);
+      if (status === "closed") unreadable++;
+      else if (status !== "ended") yield status;
     }
   }
   if (flags.json) printJsonList("processes", everyReadable(), jsonOf);

@@ -1,7 +1,7 @@
 // The list of processes, once or again and again, read in slices that leave the event loop its turns.
 import { readdir } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
-import { everyStatus, pidsAmong } from "./processes";
+import { pidsAmong, statusOfListed } from "./processes";
 import { rereadStatus, type Status } from "./status";
 
 export interface ProcessList {
@@ -14,32 +14,43 @@ export interface ProcessList {
 /** How many are read, in about 3 ms, before the event loop gets a turn. */
 const PER_TURN = 128;
 
-/** Whatever is as it was in `earlier` is the very same object: a process, or the whole array. */
+/** Unlike a loop over an iterator, this makes no garbage for each item. */
+async function inSlices<T>(items: ArrayLike<T>, visit: (item: T, index: number) => void): Promise<void> {
+  for (let index = 0; index < items.length; index++) {
+    visit(items[index] as T, index);
+    if ((index + 1) % PER_TURN === 0) await setImmediate();
+  }
+}
+
+/** A process that is as it was in `earlier` is the very same object. */
 export async function listProcesses(earlier: readonly Status[] = []): Promise<ProcessList> {
   // Another thread lists /proc, which is a tenth of the work. Meanwhile this one reads the processes that it knows.
   const [pids, known] = await Promise.all([readdir("/proc").then(pidsAmong), rereadAll(earlier)]);
-  const processes: Status[] = [];
-  let unreadable = 0;
-  for (const status of everyStatus(pids, known)) {
-    if (status) processes.push(status);
-    else unreadable++;
-    if ((processes.length + unreadable) % PER_TURN === 0) await setImmediate();
-  }
-  const isSame = processes.length === earlier.length && processes.every((status, index) => status === earlier[index]);
-  return { processes: isSame ? earlier : processes, unreadable };
+  const processes = new Array<Status>(pids.length);
+  let [count, unreadable, at] = [0, 0, 0];
+  await inSlices(pids, (pid) => {
+    while ((known[at]?.pid ?? pid) < pid) at++;
+    const same = known[at];
+    const status = same?.pid === pid ? same : statusOfListed(pid);
+    if (status === "closed") unreadable++;
+    else if (status !== "ended") processes[count++] = status;
+  });
+  processes.length = count;
+  return { processes, unreadable };
 }
 
 async function rereadAll(earlier: readonly Status[]): Promise<Status[]> {
-  const statuses: Status[] = [];
+  const statuses = new Array<Status>(earlier.length);
   let count = 0;
-  for (const status of earlier) {
+  await inSlices(earlier, (status) => {
     try {
-      statuses.push(rereadStatus(status));
+      statuses[count] = rereadStatus(status);
+      count++;
     } catch {
-      // It is no longer known. If it is still listed, `everyStatus` finds out what is wrong.
+      // It is no longer known. If it is still listed, `statusOfListed` finds out what is wrong.
     }
-    if (++count % PER_TURN === 0) await setImmediate();
-  }
+  });
+  statuses.length = count;
   return statuses;
 }
 

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
@@ -9,30 +9,22 @@ import { readPseudoFile } from "../pseudo-file";
 import { mountOf } from "./mounts";
 import { readStatus, readStatusIn, type Status } from "./status";
 
-/** The pids among the entries of /proc, in order. Any other name becomes 0. */
-export const pidsAmong = (entries: readonly string[]): Int32Array => new Int32Array(entries.map(Number)).sort();
-
-/**
- * In the order of their pids, as those already `known` must be, which are not read again. Undefined stands for one that
- * is listed in /proc but closed to us.
- */
-export function* everyStatus(
-  pids = pidsAmong(readdirSync("/proc")),
-  known: readonly Status[] = [],
-): Generator<Status | undefined> {
-  let at = 0;
-  for (const pid of pids) {
-    if (pid === 0) continue;
-    while ((known[at]?.pid ?? pid) < pid) at++;
-    try {
-      yield known[at]?.pid === pid ? known[at] : readStatusIn(`/proc/${pid}`);
-    } catch (error) {
-      if (!hasVanished(error)) yield undefined;
-    }
-  }
+/** The pids among the entries of /proc, in order. */
+export function pidsAmong(entries: readonly string[]): Int32Array {
+  const numbers = new Int32Array(entries.length);
+  entries.forEach((entry, index) => (numbers[index] = Number(entry)));
+  // Any other name has become 0.
+  return numbers.sort().subarray(numbers.lastIndexOf(0) + 1);
 }
 
-const hasVanished = (error: unknown): boolean => ["ENOENT", "ESRCH"].includes(errnoOf(error) ?? "");
+/** A process that /proc lists may have `ended` since, or be `closed` to us. */
+export function statusOfListed(pid: number): Status | "ended" | "closed" {
+  try {
+    return readStatusIn(`/proc/${pid}`);
+  } catch (error) {
+    return ["ENOENT", "ESRCH"].includes(errnoOf(error) ?? "") ? "ended" : "closed";
+  }
+}
 
 /** Whether /proc is mounted with `hidepid` and we are not exempt, so that other users' processes are missing. */
 export const areOthersHidden = (): boolean =>
@@ -56,7 +48,7 @@ export interface ProcessRef {
 export function refOf(pid: number): ProcessRef | undefined {
   const stat = readPseudoFile(`/proc/${pid}/stat`);
   // The name, field 2, may hold spaces and brackets; the start time is field 22.
-  const startTime = stat?.slice(stat.lastIndexOf(")") + 2).split(" ")[22 - 3];
+  const startTime = stat?.slice(stat.lastIndexOf(")") + 2).split(" ", 22 - 2)[22 - 3];
   return startTime === undefined ? undefined : { pid, startTime: Number(startTime) };
 }
 

@@ -6,7 +6,7 @@ import { parseStatus, type Status } from "./status-text";
 export type { Status };
 
 let buffer = Buffer.allocUnsafeSlow(4096);
-let words = new Int32Array(buffer.buffer);
+let words = new DataView(buffer.buffer);
 
 /** Fills `buffer` with a file, and gives its length. */
 function load(path: string): number {
@@ -17,7 +17,7 @@ function load(path: string): number {
       const length = readSync(fd, buffer, 0, buffer.length, 0);
       if (length < buffer.length) return length;
       buffer = Buffer.allocUnsafeSlow(buffer.length * 4);
-      words = new Int32Array(buffer.buffer);
+      words = new DataView(buffer.buffer);
     }
   } finally {
     closeSync(fd);
@@ -55,14 +55,36 @@ export function rereadStatus(earlier: Status): Status {
 /** So that no process can choose a name that hides a change. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 
+const LINE_FEED = 10;
+/** Counts the signals that wait for any process of the user, so it changes in thousands of files at once. */
+const QUEUED = Buffer.from("SigQ:");
+/** Changes whenever a process wakes. Nothing of interest follows it. */
+const SWITCHES = Buffer.from("voluntary_ctxt_switches:");
+
+/** Of the file without those two. */
 function digestOfLoaded(length: number): number {
-  while (length % 4 !== 0) buffer[length++] = 0;
-  let digest = SEED;
-  for (let index = 0; index < length / 4; index++) {
-    digest = Math.imul(digest ^ (words[index] ?? 0), 0x2c1b3c6d);
-    digest ^= digest >>> 15;
-  }
+  // Not in the first line, since a name can be anything.
+  const queued = find(QUEUED, find(LINE_FEED, 0, length), length);
+  const next = find(LINE_FEED, queued, length);
+  return digestOf(next, find(SWITCHES, next, length), digestOf(0, queued, SEED));
+}
+
+function find(wanted: Buffer | number, start: number, end: number): number {
+  const at = buffer.indexOf(wanted, start);
+  return at < 0 ? end : Math.min(at, end);
+}
+
+function digestOf(start: number, end: number, seed: number): number {
+  let digest = seed;
+  let at = start;
+  for (; at + 4 <= end; at += 4) digest = mix(digest, words.getInt32(at, true));
+  for (; at < end; at++) digest = mix(digest, words.getUint8(at));
   return digest;
+}
+
+function mix(digest: number, word: number): number {
+  const product = Math.imul(digest ^ word, 0x2c1b3c6d);
+  return product ^ (product >>> 15);
 }
 
 /** What two readings hold in objects is shared, so those too can be compared by identity. */

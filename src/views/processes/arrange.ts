@@ -39,20 +39,21 @@ export function arrange(processes: readonly Status[], display: Display, users: M
   const matches = matching(candidates, filter, users);
 
   const leading = new Set<number>();
-  for (const process of matches) {
+  // Here `for…of` would make a megabyte of garbage for 10,000 processes, on every refresh.
+  matches.forEach((process) => {
     for (let pid = parentOf(process); pid !== TOP && !leading.has(pid); pid = parents.get(pid) ?? TOP) leading.add(pid);
-  }
-  for (const { pid } of matches) leading.delete(pid);
+  });
+  matches.forEach(({ pid }) => leading.delete(pid));
 
   const children = new Map<number, Status[]>();
   let nextMatch = 0;
-  for (const process of candidates) {
+  candidates.forEach((process) => {
     if (process === matches[nextMatch]) nextMatch++;
-    else if (!leading.has(process.pid)) continue;
+    else if (!leading.has(process.pid)) return;
     const siblings = children.get(parentOf(process));
     if (siblings) siblings.push(process);
     else children.set(parentOf(process), [process]);
-  }
+  });
   return { children, matches: matches.length, leading };
 }
 
@@ -81,7 +82,8 @@ function matching(processes: Status[], { text = "", holds }: Filter, users: Map<
  * does one that closes a loop, as reused pids can.
  */
 function parentsAmong(processes: readonly Status[]): Map<number, number> {
-  const named = new Set(processes.map(({ ppid }) => ppid));
+  const named = new Set<number>();
+  processes.forEach(({ ppid }) => named.add(ppid));
   const ppids = new Map(processes.filter(({ pid }) => named.has(pid)).map(({ pid, ppid }) => [pid, ppid]));
   const parents = new Map<number, number>();
   const firstWalk = new Map<number, number>();

@@ -14,57 +14,59 @@ export interface TreeSource<Node> {
   startsOpen?(node: Node): boolean;
 }
 
-export class DrawnTree<Node extends { readonly id: string }> implements vscode.Disposable {
-  readonly view: vscode.TreeView<Node>;
-  private readonly changed = new vscode.EventEmitter<Node | Node[] | undefined>();
-  private readonly subscriptions: vscode.Disposable;
-  /** What the editor was last given. The top level is kept under `this`. */
-  private readonly children = new WeakMap<Node | this, Node[] | Promise<Node[]>>();
+export class DrawnTree<Node extends { readonly id: string }> implements vscode.TreeDataProvider<Node> {
+  private readonly changed = new vscode.EventEmitter<Node[] | undefined>();
+  readonly onDidChangeTreeData = this.changed.event;
+
+  // What the editor was last given; the top level is kept under `this`. What it is about to fetch again has no entry, so
+  // that it is not asked twice: it queues redraws, and over a slow connection they would pile up.
+  private readonly children = new WeakMap<Node | this, Node[]>();
   private readonly looks = new WeakMap<Node, string>();
   private readonly closed = new WeakSet<Node>();
 
-  constructor(
-    viewId: string,
-    private readonly source: TreeSource<Node>,
-    options: { readonly showCollapseAll?: boolean } = {},
-  ) {
-    const treeDataProvider: vscode.TreeDataProvider<Node> = {
-      onDidChangeTreeData: this.changed.event,
-      getParent: (node) => source.parentOf?.(node),
-      getChildren: (parent) => {
-        const children = source.childrenOf(parent);
-        this.children.set(parent ?? this, children);
-        return children;
-      },
-      getTreeItem: (node) => {
-        const item = this.itemOf(node);
-        this.looks.set(node, JSON.stringify(item));
-        if (source.startsOpen?.(node)) item.collapsibleState = vscode.TreeItemCollapsibleState.Expanded;
-        return item;
-      },
-    };
-    this.view = vscode.window.createTreeView(viewId, { ...options, treeDataProvider });
-    this.subscriptions = vscode.Disposable.from(
-      this.view,
-      this.changed,
-      this.view.onDidCollapseElement(({ element }) => this.closed.add(element)),
-      this.view.onDidExpandElement(({ element }) => this.closed.delete(element) && this.redrawChanges(element)),
-    );
+  constructor(private readonly source: TreeSource<Node>) {}
+
+  createView(viewId: string, options: { readonly showCollapseAll?: boolean } = {}): vscode.TreeView<Node> {
+    const view = vscode.window.createTreeView(viewId, { ...options, treeDataProvider: this });
+    view.onDidCollapseElement(({ element }) => this.closed.add(element));
+    view.onDidExpandElement(({ element }) => this.closed.delete(element) && this.redrawChanges(element));
+    return view;
+  }
+
+  async getChildren(parent?: Node): Promise<Node[]> {
+    const children = await this.source.childrenOf(parent);
+    this.children.set(parent ?? this, children);
+    return children;
+  }
+
+  getTreeItem(node: Node): vscode.TreeItem {
+    const item = this.itemOf(node);
+    this.looks.set(node, JSON.stringify(item));
+    this.children.delete(node);
+    if (this.source.startsOpen?.(node)) item.collapsibleState = vscode.TreeItemCollapsibleState.Expanded;
+    return item;
+  }
+
+  getParent(node: Node): Node | undefined {
+    return this.source.parentOf?.(node);
   }
 
   redrawAll(): void {
+    this.children.delete(this);
     this.changed.fire(undefined);
   }
 
   /** The editor redraws a row together with all that is below it. */
   async redrawChanges(parent?: Node): Promise<void> {
     const stale = await this.staleRows(parent);
-    if (stale === "all") this.changed.fire(parent);
-    else if (stale.length > 0) this.changed.fire(stale);
+    if (stale !== "all") this.redraw(stale);
+    else if (parent) this.redraw([parent]);
+    else if (this.children.has(this)) this.redrawAll();
   }
 
-  dispose(): void {
-    this.subscriptions.dispose();
+  private redraw(nodes: readonly Node[]): void {
+    const unasked = nodes.filter((node) => this.looks.delete(node));
+    if (unasked.length > 0) this.changed.fire(unasked);
   }
 
   private itemOf(node: Node): vscode.TreeItem {
@@ -73,19 +75,21 @@ export class DrawnTree<Node extends { readonly id: string }> implements vscode.D
 
   /** Compares the open rows below a parent with the source. */
   private async staleRows(parent: Node | undefined): Promise<Node[] | "all"> {
-    const given = this.children.get(parent ?? this);
-    if (!given || (parent && this.closed.has(parent))) return [];
     await setImmediate();
-    const [drawn, fresh] = [await given, await this.source.childrenOf(parent)];
+    const drawn = this.children.get(parent ?? this);
+    if (!drawn) return [];
+    const fresh = await this.source.childrenOf(parent);
     if (drawn.length !== fresh.length || drawn.some(({ id }, index) => id !== fresh[index]?.id)) return "all";
 
     // The editor knows a row by its object, and hands that to commands, so the object is brought up to date.
     drawn.forEach((node, index) => Object.assign(node, fresh[index]));
     const stale: Node[] = [];
     for (const node of drawn) {
-      const isSame = JSON.stringify(this.itemOf(node)) === this.looks.get(node);
-      const below = isSame ? await this.staleRows(node) : "all";
-      stale.push(...(below === "all" ? [node] : below));
+      if (JSON.stringify(this.itemOf(node)) !== this.looks.get(node)) stale.push(node);
+      else if (this.children.has(node) && !this.closed.has(node)) {
+        const below = await this.staleRows(node);
+        stale.push(...(below === "all" ? [node] : below));
+      }
     }
     return stale;
   }

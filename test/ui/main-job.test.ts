@@ -85,24 +85,24 @@ describe("the installed extension, as root", () => {
     startChild("calm-first");
     await eventually(() => assert.match(output("ps", "-o", "comm", "--ppid", String(shell.pid)), /calm-first/));
     await filterBy("calm-");
-    await editor.page.getByText("3 processes matching “calm-”.").waitFor();
-    // Once this shows, the filter's own redraw is over.
-    startChild("calm-second");
-    await editor.row("calm-second").waitFor();
 
-    const received = await editor.receivedDuring(async () => {
-      startChild("calm-third");
-      await editor.row("calm-third").waitFor();
+    // At first the filter's own redraw may still be under way.
+    await eventually(async () => {
+      const received = await editor.receivedDuring(async () => {
+        startChild("calm-brief");
+        await editor.row("calm-brief").waitFor();
+        type("kill $!; wait $!");
+        await editor.row("calm-brief").waitFor({ state: "detached" });
+      });
+      assert.match(received, /calm-brief: \d+/);
+      assert.doesNotMatch(received, /calm-steady/);
     });
-    assert.match(received, /calm-third/);
-    assert.doesNotMatch(received, /calm-steady/);
 
     await editor.row("calm-shell").locator(".monaco-tl-twistie").click();
-    type("kill $!; wait $!");
-    await editor.page.getByText("4 processes matching").waitFor();
+    startChild("calm-unseen");
+    await editor.page.getByText("4 processes matching “calm-”.").waitFor();
     await editor.expand("calm-shell");
-    await editor.row("calm-second").waitFor();
-    await editor.row("calm-third").waitFor({ state: "detached" });
+    await editor.row("calm-unseen").waitFor();
 
     type(`exec setpriv --inh-caps=-all --bounding-set=-all,+kill ${editor.workspace}/calm-shell`);
     await editor.menu(editor.row(`calm-shell: ${shell.pid} · root · KILL`), "Copy as Mask");

@@ -30,11 +30,11 @@ function createTree(places: Places, kept: KeptFiles, onDidChange: vscode.Event<u
     ...(kept.all.length > 0 ? [{ kind: "kept-group", id: "kept", files: kept.all } as const] : []),
     ...places.all.map((place) => ({ kind: "place", id: `place:${place.id}`, place }) as const),
   ];
-  const tree = new DrawnTree<FileNode>("capscope.files", {
+  const tree = new DrawnTree<FileNode>({
     childrenOf: (node) => (node ? childrenOf(node) : isLinux ? roots() : []),
     itemOf,
   });
-  const { view } = tree;
+  const view = tree.createView("capscope.files");
 
   const refusal = attempt(requireLinux);
   if (refusal instanceof CapscopeError) view.message = refusal.message;
@@ -46,7 +46,7 @@ function createTree(places: Places, kept: KeptFiles, onDidChange: vscode.Event<u
   };
   scanNew();
   return vscode.Disposable.from(
-    tree,
+    view,
     onDidChange(() => tree.redrawChanges()),
     view.onDidChangeVisibility(scanNew),
     vscode.workspace.onDidChangeWorkspaceFolders(() => {

@@ -32,10 +32,10 @@ export class ProcessesView {
 
   constructor(sys: Syscalls) {
     this.tree = new ProcessTree(sys);
-    this.drawn = new DrawnTree("capscope.processes", this.tree, { showCollapseAll: true });
-    this.view = this.drawn.view;
+    this.drawn = new DrawnTree(this.tree);
+    this.view = this.drawn.createView("capscope.processes", { showCollapseAll: true });
     this.subscriptions = vscode.Disposable.from(
-      this.drawn,
+      this.view,
       this.view.onDidChangeVisibility(() => this.refresh()),
       vscode.workspace.onDidChangeConfiguration(
         (event) => event.affectsConfiguration("capscope.processes") && this.refresh(),

@@ -7,21 +7,22 @@ export const VIEW_ID = "capscope.trace";
 /** It is hidden while it has nothing to show. */
 export class TraceView {
   private roots: TraceNode[] = [];
-  private readonly tree = new DrawnTree<TraceNode>(VIEW_ID, {
+  private readonly tree = new DrawnTree<TraceNode>({
     childrenOf: (node) => [...(node ? (node.children ?? []) : this.roots)],
     itemOf: ({ item }) => item,
   });
+  private readonly view = this.tree.createView(VIEW_ID);
 
   async show(shown: Shown | undefined): Promise<void> {
     this.roots = shown ? nodesOf(shown) : [];
-    this.tree.view.description = shown?.subject;
-    this.tree.view.message = shown && messageOf(shown);
+    this.view.description = shown?.subject;
+    this.view.message = shown && messageOf(shown);
     void this.tree.redrawChanges();
     const state = shown && (isRunning(shown) ? "running" : shown.grantee ? "answered" : "ended");
     await vscode.commands.executeCommand("setContext", "capscope.trace.state", state);
   }
 
   dispose(): void {
-    this.tree.dispose();
+    this.view.dispose();
   }
 }

@@ -61,6 +61,7 @@ const SCENES = {
     await editor.enterPassword(USER.password);
     await traceSays(editor, /It needs NET_BIND_SERVICE/);
     await giveTraceRoom(editor);
+    await editor.row("Copy As…").waitFor();
     await editor.expand("Runs");
     await editor.page.mouse.move(0, 0);
   },

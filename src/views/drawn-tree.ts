@@ -22,19 +22,15 @@ export class DrawnTree<Node extends { readonly id: string }> implements vscode.T
   // that it is not asked twice: it queues redraws, and over a slow connection they would pile up.
   private readonly children = new WeakMap<Node | this, Node[]>();
   private readonly looks = new WeakMap<Node, string>();
-  private readonly closed = new WeakSet<Node>();
+  private readonly parents = new WeakMap<Node, Node>();
 
   constructor(private readonly source: TreeSource<Node>) {}
 
-  createView(viewId: string, options: { readonly showCollapseAll?: boolean } = {}): vscode.TreeView<Node> {
-    const view = vscode.window.createTreeView(viewId, { ...options, treeDataProvider: this });
-    view.onDidCollapseElement(({ element }) => this.closed.add(element));
-    view.onDidExpandElement(({ element }) => this.closed.delete(element) && this.redrawChanges(element));
-    return view;
-  }
-
   async getChildren(parent?: Node): Promise<Node[]> {
     const children = await this.source.childrenOf(parent);
+    // The editor would keep rows that come too late, and then refuse their ids when it fetches them again.
+    if (parent && this.isDiscarded(parent)) return [];
+    if (parent) for (const child of children) this.parents.set(child, parent);
     this.children.set(parent ?? this, children);
     return children;
   }
@@ -57,23 +53,27 @@ export class DrawnTree<Node extends { readonly id: string }> implements vscode.T
   }
 
   /** The editor redraws a row together with all that is below it. */
-  async redrawChanges(parent?: Node): Promise<void> {
-    const stale = await this.staleRows(parent);
-    if (stale !== "all") this.redraw(stale);
-    else if (parent) this.redraw([parent]);
-    else if (this.children.has(this)) this.redrawAll();
+  async redrawChanges(): Promise<void> {
+    const stale = await this.staleRows(undefined);
+    if (stale === "all") {
+      if (this.children.has(this)) this.redrawAll();
+      return;
+    }
+    const unasked = stale.filter((node) => this.looks.delete(node));
+    if (unasked.length > 0) this.changed.fire(unasked);
   }
 
-  private redraw(nodes: readonly Node[]): void {
-    const unasked = nodes.filter((node) => this.looks.delete(node));
-    if (unasked.length > 0) this.changed.fire(unasked);
+  /** Whether a row above it has been redrawn. */
+  private isDiscarded(node: Node): boolean {
+    const parent = this.parents.get(node);
+    return parent !== undefined && (!this.children.get(parent)?.includes(node) || this.isDiscarded(parent));
   }
 
   private itemOf(node: Node): vscode.TreeItem {
     return Object.assign(this.source.itemOf(node), { id: node.id });
   }
 
-  /** Compares the open rows below a parent with the source. */
+  /** Compares the drawn rows below a parent with the source. Closed rows count too: they still hold their ids. */
   private async staleRows(parent: Node | undefined): Promise<Node[] | "all"> {
     await setImmediate();
     const drawn = this.children.get(parent ?? this);
@@ -86,7 +86,7 @@ export class DrawnTree<Node extends { readonly id: string }> implements vscode.T
     const stale: Node[] = [];
     for (const node of drawn) {
       if (JSON.stringify(this.itemOf(node)) !== this.looks.get(node)) stale.push(node);
-      else if (this.children.has(node) && !this.closed.has(node)) {
+      else if (this.children.has(node)) {
         const below = await this.staleRows(node);
         stale.push(...(below === "all" ? [node] : below));
       }

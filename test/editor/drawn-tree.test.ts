@@ -54,4 +54,13 @@ describe("a drawn tree", () => {
     await changeTwice((id) => (families[`new ${id}`] = []));
     assert.deepEqual(requests, ["b", "b", "all"]);
   });
+
+  it("gives no rows below one that was discarded while they were fetched", async () => {
+    const { tree, families, rows } = await drawnTree();
+    families.a1 = ["late"];
+    assert.equal((await tree.getChildren(rows.a1)).length, 1);
+    const fetching = tree.getChildren(rows.a1);
+    tree.getTreeItem(rows.a);
+    assert.deepEqual(await fetching, []);
+  });
 });

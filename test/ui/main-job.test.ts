@@ -78,15 +78,19 @@ describe("the installed extension, as root", () => {
   it("redraws only what changed, keeps rows current for commands, and catches up on a row that was closed", async () => {
     const { editor } = shared;
     const copy = (from, name) => copyProgram(`${editor.workspace}/${name}`, { from });
+    await filterBy("calm-");
+    await editor.page.getByText("No process matching “calm-”.").waitFor();
     await startHolder("calm-steady");
-    const shell = await startUntilNamed([copy("/bin/sh", "calm-shell")], "calm-shell");
+    const shell = await startUntilNamed(["sh"], "sh");
     const type = (line) => shell.stdin.write(`${line}\n`);
     const startChild = (name) => type(`setpriv --pdeathsig KILL ${copy("/bin/sleep", name)} 600 &`);
+    // The child comes first, since a row that was drawn without one stays closed.
     startChild("calm-first");
-    await eventually(() => assert.match(output("ps", "-o", "comm", "--ppid", String(shell.pid)), /calm-first/));
-    await filterBy("calm-");
+    await editor.row("calm-first").waitFor();
+    type(`exec ${copy("/bin/sh", "calm-shell")}`);
+    await editor.row("calm-shell").waitFor();
 
-    // At first the filter's own redraw may still be under way.
+    // At first an earlier redraw may still be under way.
     await eventually(async () => {
       const received = await editor.receivedDuring(async () => {
         startChild("calm-brief");

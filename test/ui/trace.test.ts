@@ -66,6 +66,7 @@ describe("tracing, as a user who is not root", function () {
     await answerSearch(editor, { command, user: USER.name });
     assert.match(await allow("Search"), /several times, each time with all its side effects.*up to all capabilities/);
     await traceSays(editor, /It needs NET_BIND_SERVICE, NET_RAW\..*covers only the paths/);
+    await editor.row("Copy As…").waitFor();
     await editor.expand("Runs");
     await editor.row("1. none: failed · exited with status 1").waitFor();
 

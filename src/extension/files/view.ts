@@ -34,7 +34,7 @@ function createTree(places: Places, kept: KeptFiles, onDidChange: vscode.Event<u
     childrenOf: (node) => (node ? childrenOf(node) : isLinux ? roots() : []),
     itemOf,
   });
-  const view = tree.createView("capscope.files");
+  const view = vscode.window.createTreeView("capscope.files", { treeDataProvider: tree });
 
   const refusal = attempt(requireLinux);
   if (refusal instanceof CapscopeError) view.message = refusal.message;

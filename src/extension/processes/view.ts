@@ -33,7 +33,10 @@ export class ProcessesView {
   constructor(sys: Syscalls) {
     this.tree = new ProcessTree(sys);
     this.drawn = new DrawnTree(this.tree);
-    this.view = this.drawn.createView("capscope.processes", { showCollapseAll: true });
+    this.view = vscode.window.createTreeView("capscope.processes", {
+      treeDataProvider: this.drawn,
+      showCollapseAll: true,
+    });
     this.subscriptions = vscode.Disposable.from(
       this.view,
       this.view.onDidChangeVisibility(() => this.refresh()),

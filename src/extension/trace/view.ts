@@ -11,7 +11,7 @@ export class TraceView {
     childrenOf: (node) => [...(node ? (node.children ?? []) : this.roots)],
     itemOf: ({ item }) => item,
   });
-  private readonly view = this.tree.createView(VIEW_ID);
+  private readonly view = vscode.window.createTreeView(VIEW_ID, { treeDataProvider: this.tree });
 
   async show(shown: Shown | undefined): Promise<void> {
     this.roots = shown ? nodesOf(shown) : [];

@@ -52,7 +52,7 @@ export function rereadStatus(earlier: Status): Status {
   return status;
 }
 
-/** So that no process can choose a name that hides a change. */
+/** So that no process can choose a name that hides a change of its sets. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 
 const LINE_FEED = 10;

@@ -121,6 +121,9 @@ describe("the inspector, for an ordinary user whose editor runs under no_new_pri
     const [row, inspector] = [editor.row(`bounded: ${pid}`), new Inspector(editor)];
 
     await editor.menu(row, "Why Does It Lack…?");
+    // A list outlasts the loss of the focus.
+    await editor.prompt("Why Does It Lack");
+    await editor.page.locator(".part.sidebar .title-label").click();
     await editor.pick("Why Does It Lack", "NET_BIND_SERVICE");
     await inspector.says("Verdict", /lacks NET_BIND_SERVICE\. Observed .*not in its bounding set/);
 

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { useEditor } from "../support/editor";
-import { copyProgram, getcap } from "../support/machine";
+import { copyProgram, eventually, getcap } from "../support/machine";
 
 const prepare = (workspace) => {
   copyProgram(`${workspace}/tool`);
@@ -33,6 +33,9 @@ describe("an untrusted workspace", () => {
     await editor.row("sniffer: cap_net_raw=ep").waitFor();
     assert.equal(await editor.row("Kept").count(), 0);
 
+    const refusal = editor.page
+      .locator(".notification-toast", { hasText: "changes and runs nothing in an untrusted workspace" })
+      .first();
     for (const title of [
       "Set File Capabilities…",
       "Set File Capabilities from Text…",
@@ -44,9 +47,13 @@ describe("an untrusted workspace", () => {
       "Run with Capabilities…",
       "Change a Process's Capabilities…",
     ]) {
-      await editor.command(`Capscope: ${title}`);
-      await editor.notification("changes and runs nothing in an untrusted workspace");
-      await editor.dismissAll();
+      // The editor shows no more than three toasts in quick succession.
+      await eventually(async () => {
+        await editor.command(`Capscope: ${title}`);
+        await refusal.waitFor({ timeout: 5000 });
+      });
+      await editor.command("Notifications: Clear All Notifications");
+      await refusal.waitFor({ state: "detached" });
     }
   });
 });

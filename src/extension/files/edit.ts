@@ -15,8 +15,8 @@ import { planUndo, type UndoRecord } from "../../native/files/undo-log";
 import type { Syscalls } from "../../native/helper/protocol";
 import { hostKernel } from "../../native/host";
 import { inert } from "../../views/inert";
-import { answered, showError } from "../shared/commands";
-import { askFor } from "../shared/input";
+import { showError } from "../shared/commands";
+import { askFor, choose } from "../shared/input";
 import { pickCapabilities } from "../shared/pick-capabilities";
 import type { KeptFiles } from "./keep";
 import { placeInWorkspace, workspaceFolders } from "../shared/workspace";
@@ -141,5 +141,5 @@ async function pickRecord(records: readonly UndoRecord[]): Promise<UndoRecord> {
     description: `back to ${describeFileCaps(record.before === null ? absent : capsOf({ hex: record.before }), hostKernel())}`,
     detail: inert(`${record.path} · ${new Date(record.time).toLocaleString()}`),
   }));
-  return answered(await vscode.window.showQuickPick(picks, { title: "Undo a Capability Change" })).record;
+  return (await choose(picks, { title: "Undo a Capability Change" })).record;
 }

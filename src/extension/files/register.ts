@@ -8,7 +8,7 @@ import { hostKernel } from "../../native/host";
 import type { FileNode } from "../../views/files/nodes";
 import { inert } from "../../views/inert";
 import { answered, command } from "../shared/commands";
-import { copy } from "../shared/input";
+import { choose, copy } from "../shared/input";
 import { pathIn, targetFile } from "../shared/targets";
 import type { FileEditor } from "./edit";
 import { KeptFiles } from "./keep";
@@ -90,5 +90,5 @@ async function stopKeeping(kept: KeptFiles, argument: unknown): Promise<void> {
   if (kept.all.length === 0) throw new CapscopeError("not-found", "No file's capabilities are kept in this workspace.");
   const picks = kept.all.map((file) => ({ label: inert(file.key), file }));
   const given = kept.find(pathIn(argument) ?? "");
-  await kept.stopKeeping(given ?? answered(await vscode.window.showQuickPick(picks, { title: "Stop Keeping" })).file);
+  await kept.stopKeeping(given ?? (await choose(picks, { title: "Stop Keeping" })).file);
 }

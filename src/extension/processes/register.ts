@@ -1,8 +1,8 @@
 import * as vscode from "vscode";
 import type { Syscalls } from "../../native/helper/protocol";
 import type { Filter } from "../../views/processes/arrange";
-import { answered, command } from "../shared/commands";
-import { askFor } from "../shared/input";
+import { command } from "../shared/commands";
+import { askFor, choose } from "../shared/input";
 import { capabilityPicks } from "../shared/pick-capabilities";
 import { copyHeld } from "./copy";
 import { ProcessesView, settings } from "./view";
@@ -35,5 +35,5 @@ const askText = ({ text }: Filter): Promise<string> =>
 async function askHeld(): Promise<Filter["holds"]> {
   const any = { label: "Holds any capability", capability: "any" } as const;
   const options = { title: "Filter Processes", placeHolder: "Show the processes that hold…", matchOnDetail: true };
-  return answered(await vscode.window.showQuickPick([any, ...capabilityPicks()], options)).capability;
+  return (await choose([any, ...capabilityPicks()], options)).capability;
 }

@@ -1,12 +1,10 @@
-import * as vscode from "vscode";
 import { CapscopeError } from "../../model/errors";
 import { printable } from "../../model/printable";
 import { joinWords, splitWords } from "../../model/shell-words";
 import { readStatus } from "../../native/proc/status";
 import { readUsers, userName } from "../../native/users";
 import { inert } from "../../views/inert";
-import { answered } from "../shared/commands";
-import { askFor } from "../shared/input";
+import { askFor, choose } from "../shared/input";
 
 export function askCommand(title: string, initial: readonly string[]): Promise<readonly string[]> {
   // The box cannot hold every byte that an argument can, so a command that was not edited is used as it came.
@@ -35,8 +33,7 @@ export async function askUser(title: string, preferred?: number): Promise<string
     title: inert(title),
     placeHolder: "Run as which user?",
     matchOnDescription: true,
-    ignoreFocusOut: true,
   };
-  const { user } = answered(await vscode.window.showQuickPick([...picks, other], options));
+  const { user } = await choose([...picks, other], options);
   return user ?? askFor((text) => text.trim(), { title, prompt: "A user's name or number" });
 }

@@ -16,6 +16,12 @@ export async function askFor<T>(
   return parse(answered(await vscode.window.showInputBox(box)));
 }
 
+/** A list that stays open without the focus, which a webview or a terminal may take a moment after it has opened. */
+export const choose = async <T extends vscode.QuickPickItem>(
+  items: readonly T[],
+  options: vscode.QuickPickOptions,
+): Promise<T> => answered(await vscode.window.showQuickPick(items, { ...options, ignoreFocusOut: true }));
+
 export async function copy(text: string): Promise<void> {
   await vscode.env.clipboard.writeText(text);
   vscode.window.setStatusBarMessage(inert(`Copied ${text.length > 60 ? `${text.slice(0, 60)}…` : text}`), 3000);

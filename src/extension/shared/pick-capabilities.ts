@@ -6,6 +6,7 @@ import { RISK_WORDS } from "../../model/summary";
 import { hostKernel } from "../../native/host";
 import { inert } from "../../views/inert";
 import { answered } from "./commands";
+import { choose } from "./input";
 
 export interface CapabilityPick extends vscode.QuickPickItem {
   readonly capability: Capability;
@@ -27,7 +28,7 @@ export function capabilityPicks(first = CapSet.empty): CapabilityPick[] {
 
 export async function pickCapability(title: string): Promise<Capability> {
   const options = { title: inert(title), placeHolder: "Choose a capability", matchOnDetail: true };
-  return answered(await vscode.window.showQuickPick(capabilityPicks(), options)).capability;
+  return (await choose(capabilityPicks(), options)).capability;
 }
 
 /** A multi-pick that starts from `initial`. With a `button`, it gives that button if the user presses it. */

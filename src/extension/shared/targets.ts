@@ -8,6 +8,7 @@ import { checkAlive, displayName, type ProcessRef, refOf } from "../../native/pr
 import { readUsers, userName } from "../../native/users";
 import { inert } from "../../views/inert";
 import { answered } from "./commands";
+import { choose } from "./input";
 
 /** The path of a Uri from the Explorer, or of a row of the Files view. */
 export function pathIn(argument: unknown): string | undefined {
@@ -51,5 +52,5 @@ async function pickPid(title: string): Promise<number> {
     })
     .reverse();
   const options = { title, placeHolder: "Choose a process by name or pid", matchOnDescription: true };
-  return answered(await vscode.window.showQuickPick(picks, options)).pid;
+  return (await choose(picks, options)).pid;
 }

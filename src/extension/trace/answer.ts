@@ -1,5 +1,4 @@
 // Using what a trace or a search found.
-import * as vscode from "vscode";
 import { attempt, CapscopeError } from "../../model/errors";
 import { formatList } from "../../model/formats/list";
 import { type Grantee, SNIPPET_FORMATS, snippetOf, SNIPPETS } from "../../model/trace/snippets";
@@ -9,8 +8,7 @@ import { fileCapsFor } from "../../native/trace/grantee";
 import { inert } from "../../views/inert";
 import type { FileSetter } from "../files/register";
 import { launch } from "../run/launch";
-import { answered } from "../shared/commands";
-import { copy } from "../shared/input";
+import { choose, copy } from "../shared/input";
 
 export interface Answer extends Grantee {
   /** As the user wrote it. */
@@ -40,6 +38,6 @@ export async function copyAs(answer: Answer): Promise<void> {
     const description = snippet instanceof CapscopeError ? "not available" : "";
     return { format, label: SNIPPETS[format].title, description, detail: inert(detail) };
   });
-  const { format } = answered(await vscode.window.showQuickPick(picks, { title: "Copy the Answer As" }));
+  const { format } = await choose(picks, { title: "Copy the Answer As" });
   await copy(snippetOf(format, answer));
 }

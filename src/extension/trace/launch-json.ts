@@ -10,6 +10,7 @@ import { readProgram } from "../../native/files/program";
 import { inert } from "../../views/inert";
 import { supportedDebugger } from "../debug/supported";
 import { answered } from "../shared/commands";
+import { choose } from "../shared/input";
 import type { Answer } from "./answer";
 
 const EMPTY = '{\n  "version": "0.2.0",\n  "configurations": []\n}\n';
@@ -46,7 +47,7 @@ export async function applyToLaunch(answer: Answer): Promise<void> {
     title: "Apply to a Launch Configuration",
     placeHolder: "Those for Node and gdb can take capabilities",
   };
-  const choice = answered(await vscode.window.showQuickPick([...existing, ...added], options));
+  const choice = await choose([...existing, ...added], options);
   if ((await read()) !== before) throw new CapscopeError("changed", "launch.json changed meanwhile. Try again.");
 
   if (!existsSync(uri.fsPath)) await vscode.workspace.fs.writeFile(uri, Buffer.from(EMPTY));

@@ -4,8 +4,7 @@ import { CapscopeError } from "../../model/errors";
 import { DEFAULT_TIMEOUT_SECONDS, type Success } from "../../model/trace/report";
 import { check } from "../../native/check";
 import { Seconds } from "../../native/trace/protocol";
-import { answered } from "../shared/commands";
-import { askFor } from "../shared/input";
+import { askFor, choose } from "../shared/input";
 
 const KINDS = [
   { choice: "exit", label: "It exits with status 0" },
@@ -16,8 +15,8 @@ const KINDS = [
 export async function askSuccess(title: string): Promise<Success> {
   const setting = vscode.workspace.getConfiguration("capscope").get("trace.timeoutSeconds", DEFAULT_TIMEOUT_SECONDS);
   const timeoutSeconds = check(Seconds, setting, 'The "capscope.trace.timeoutSeconds" setting');
-  const options = { title, placeHolder: "When has a run succeeded?", ignoreFocusOut: true };
-  const { choice: kind } = answered(await vscode.window.showQuickPick(KINDS, options));
+  const options = { title, placeHolder: "When has a run succeeded?" };
+  const { choice: kind } = await choose(KINDS, options);
   switch (kind) {
     case "exit":
       return { kind, timeoutSeconds };

@@ -17,8 +17,8 @@ export const shows = (element, pattern, timeout = undefined) =>
   }, timeout);
 
 /** Waits until an element's attribute matches. */
-export const hasAttribute = (element, name, pattern) =>
-  eventually(async () => assert.match((await element.getAttribute(name)) ?? "", pattern));
+export const hasAttribute = (element, name, pattern, timeout = undefined) =>
+  eventually(async () => assert.match((await element.getAttribute(name, { timeout })) ?? "", pattern), timeout);
 
 export class Workbench {
   constructor(page) {
@@ -126,19 +126,20 @@ export class Workbench {
 
   /** Follows a path through a row's context menu. */
   async menu(row, ...titles) {
-    // Our entries are missing from a menu that was opened before the extension started.
+    const timeout = 3000;
+    // Our entries are missing from a menu that was opened before the extension started, and a webview that takes the
+    // focus closes a menu.
     await eventually(async () => {
       if (await this.page.locator(".context-view .monaco-menu").count()) await this.page.keyboard.press("Escape");
-      await row.click({ button: "right" });
-      await this.page.getByRole("menuitem", { name: titles[0] }).last().waitFor({ timeout: 3000 });
+      await row.click({ button: "right", timeout });
+      for (const title of titles) {
+        const item = this.page.getByRole("menuitem", { name: title }).last();
+        await item.hover({ timeout });
+        // A menu ignores the mouse for its first moments, so that the click that opened it chooses nothing.
+        await hasAttribute(item.locator(".."), "class", /focused/, timeout);
+        await this.page.keyboard.press(title === titles.at(-1) ? "Enter" : "ArrowRight");
+      }
     });
-    for (const title of titles) {
-      const item = this.page.getByRole("menuitem", { name: title }).last();
-      await item.hover();
-      // A menu ignores the mouse for its first moments, so that the click that opened it chooses nothing.
-      await hasAttribute(item.locator(".."), "class", /focused/);
-      await this.page.keyboard.press(title === titles.at(-1) ? "Enter" : "ArrowRight");
-    }
   }
 
   /** Points at a word in the editor until its hover, whose parts arrive one by one, shows this. Gives all its text. */

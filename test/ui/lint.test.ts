@@ -13,8 +13,10 @@ describe("the language features, in an untrusted workspace", () => {
     const { editor } = shared;
     const { page } = editor;
     const lens = (text) => page.locator(".codelens-decoration a", { hasText: text });
+    // After a pause in typing, a half-typed name has one too.
+    const squiggle = page.locator(".squiggly-error").first();
     await editor.openFile("compose.yaml");
-    await page.locator(".squiggly-error").waitFor();
+    await squiggle.waitFor();
     await lens("As user nobody: cannot start").waitFor();
     await editor.hover("ALL", /Executing \/usr\/local\/bin\/server will fail.*exec-denied.*Every capability/);
 
@@ -23,7 +25,7 @@ describe("the language features, in an untrusted workspace", () => {
     await page.keyboard.type("\ncap_add: [NET_BI");
     await page.locator(".suggest-widget .monaco-list-row.focused", { hasText: "NET_BIND_SERVICE" }).waitFor();
     await page.keyboard.press("Tab");
-    await page.locator(".squiggly-error").waitFor({ state: "detached" });
+    await squiggle.waitFor({ state: "detached" });
 
     await lens("As user nobody: NET_BIND_SERVICE").click();
     await editor.prompt("As user nobody");

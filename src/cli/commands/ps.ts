@@ -1,4 +1,3 @@
-import { readdirSync } from "node:fs";
 import type { Command } from "commander";
 import { type FiveSets, SET_NAMES, type SetName } from "../../model/cap-state";
 import { valueOf } from "../../model/reading";
@@ -9,10 +8,10 @@ import { factsOf } from "../../native/proc/facts";
 import {
   describeGaps,
   displayName,
-  pidsAmong,
-  statusOfListed,
+  listPids,
   type ProcessRef,
   requireProcess,
+  statusOfListed,
 } from "../../native/proc/processes";
 import { readStatus, type Status } from "../../native/proc/status";
 import { readUsers, userName } from "../../native/users";
@@ -64,7 +63,7 @@ function jsonOf({ pid, ppid, name, uid, sets, noNewPrivs, isKernelThread: kernel
 function showAll(flags: Flags): void {
   let unreadable = 0;
   function* everyReadable(): Generator<Status> {
-    for (const pid of pidsAmong(readdirSync("/proc"))) {
+    for (const pid of listPids()) {
       const status = statusOfListed(pid);
       if (status === "closed") unreadable++;
       else if (status !== "ended") yield status;

@@ -15,9 +15,9 @@ export interface ProcessList {
 const PER_TURN = 128;
 
 /** Unlike a loop over an iterator, this makes no garbage for each item. */
-async function inSlices<T>(items: ArrayLike<T>, visit: (item: T, index: number) => void): Promise<void> {
+async function inSlices<T>(items: ArrayLike<T>, visit: (item: T) => void): Promise<void> {
   for (let index = 0; index < items.length; index++) {
-    visit(items[index] as T, index);
+    visit(items[index] as T);
     if ((index + 1) % PER_TURN === 0) await setImmediate();
   }
 }

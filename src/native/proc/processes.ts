@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { CapscopeError } from "../../model/errors";
 import { valueOf } from "../../model/reading";
@@ -16,6 +16,8 @@ export function pidsAmong(entries: readonly string[]): Int32Array {
   // Any other name has become 0.
   return numbers.sort().subarray(numbers.lastIndexOf(0) + 1);
 }
+
+export const listPids = (): Int32Array => pidsAmong(readdirSync("/proc"));
 
 /** A process that /proc lists may have `ended` since, or be `closed` to us. */
 export function statusOfListed(pid: number): Status | "ended" | "closed" {

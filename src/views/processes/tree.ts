@@ -1,5 +1,4 @@
 // What stands under each row of the Processes view.
-import type * as vscode from "vscode";
 import { messageOf } from "../../model/errors";
 import type { Syscalls } from "../../native/helper/protocol";
 import { readDetails } from "../../native/proc/details";
@@ -16,6 +15,7 @@ const PAGE = 100;
 const MOST_UNFOLDED = 400;
 
 export class ProcessTree implements TreeSource<ProcessNode> {
+  readonly itemOf = itemOf;
   private processes: readonly Status[] = [];
   private arrangement: Arrangement = { children: new Map(), matches: 0, leading: new Set() };
   private users = new Map<number, string>();
@@ -33,10 +33,6 @@ export class ProcessTree implements TreeSource<ProcessNode> {
 
   showMore(parent: number): void {
     this.pages.set(parent, (this.pages.get(parent) ?? 1) + 1);
-  }
-
-  itemOf(node: ProcessNode): vscode.TreeItem {
-    return itemOf(node);
   }
 
   startsOpen(node: ProcessNode): boolean {
